@@ -1,0 +1,1 @@
+"""Pyomo models, lower bounds, and the link to HiGHS."""

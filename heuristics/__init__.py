@@ -1,0 +1,1 @@
+"""The papers' heuristics, our own search, and the routers."""

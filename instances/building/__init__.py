@@ -1,0 +1,1 @@
+"""From raw cells to a validated `Instance`, whatever file they came from."""

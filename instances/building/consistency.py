@@ -1,0 +1,64 @@
+"""Checks that span rows or tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hybrid_lrp.instances.building.raw import RawTable
+from hybrid_lrp.instances.columns import Kind, columns_of
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.schema import TIERS
+
+
+def find_inconsistencies(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
+    faults = _unknown_references(instance, raw) + _impossible_degrees(instance, raw)
+    facilities = raw["facilities"]
+    if instance.is_routed:
+        faults += _shared_hosts(instance, facilities)
+    if instance.problem == "two-echelon" and instance.settings.reserve_capacity:
+        faults += [
+            f"{facilities.where(int(row), 'capacity')}: is blank, but reserve_capacity needs it"
+            for row in np.flatnonzero(np.isinf(instance.facilities.capacity))
+        ]
+    return faults
+
+
+def _unknown_references(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
+    faults = []
+    for name in ("facilities", "supply", "demand", "facility_products"):
+        table = getattr(instance, name)
+        for column, spec in columns_of(type(table)).items():
+            if spec.kind is Kind.REFERENCE:
+                known = getattr(instance, spec.refers_to).index
+                faults += [
+                    f"{raw[name].where(row, column)}: {id_!r} is not an id in {spec.refers_to}"
+                    for row, id_ in enumerate(getattr(table, column))
+                    if id_ and id_ not in known
+                ]
+    return faults
+
+
+def _impossible_degrees(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
+    faults = []
+    for tier, name in TIERS.items():
+        for axis, most, hint in (("lat", 90, "; lat and lon look swapped"), ("lon", 180, "")):
+            degrees = getattr(instance.tier(tier), axis)
+            faults += [
+                f"{raw[name].where(int(row), axis)}: {degrees[row]:g} is not between "
+                f"-{most} and {most}{hint}"
+                for row in np.flatnonzero(np.abs(degrees) > most)
+            ]
+    return faults
+
+
+def _shared_hosts(instance: Instance, raw: RawTable) -> list[str]:
+    guest_of: dict[str, str] = {}
+    faults = []
+    facilities = instance.facilities
+    for row, (id_, host) in enumerate(zip(facilities.id, facilities.host, strict=True)):
+        if host and guest_of.setdefault(host, id_) != id_:
+            faults.append(
+                f"{raw.where(row, 'host')}: {host!r} already hosts {guest_of[host]!r}, "
+                "and a customer hosts at most one facility"
+            )
+    return faults

@@ -1,0 +1,84 @@
+"""Tables as they were read: cells not yet parsed, with where each came from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hybrid_lrp.instances.errors import InputError
+
+
+@dataclass
+class RawTable:
+    """Unparsed columns of equal length."""
+
+    name: str
+    columns: dict[str, Any]  # header to a list or an array of cells
+    file: str = ""
+    row_numbers: Sequence[int] | None = None  # as the file counts them; by default from 1
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def row_number(self, row: int) -> int:
+        return row + 1 if self.row_numbers is None else self.row_numbers[row]
+
+    def where(self, row: int | None = None, column: str | None = None) -> str:
+        """The start of a message: file, table, row and column."""
+        parts = [f"table {self.name}"]
+        if row is not None:
+            label = f"row {self.row_number(row)}"
+            id_ = self.columns["id"][row] if "id" in self.columns and column != "id" else None
+            parts.append(label if id_ is None else f"{label} ({id_})")
+        if column is not None:
+            parts.append(f"column {column}")
+        return in_file(self.file, ", ".join(parts))
+
+
+@dataclass
+class RawInstance:
+    """What a reader returns."""
+
+    settings: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, RawTable] = field(default_factory=dict)
+    file: str = ""
+
+
+def in_file(file: str, message: str) -> str:
+    return f"{file}: {message}" if file else message
+
+
+def raw_table(name: str, table: Any, file: str = "") -> RawTable:
+    """From a DataFrame, a mapping of columns, or a list of rows that are mappings."""
+    raw = RawTable(name, {}, file)
+    if hasattr(table, "iloc") and hasattr(table, "columns"):
+        if any(table.index.names):
+            table = table.reset_index(allow_duplicates=True)
+        if table.columns.has_duplicates:
+            raise InputError(f"{raw.where()}: two columns have the same name")
+        table = table.astype(object).where(table.notna(), None).to_dict("list")
+    if isinstance(table, Mapping):
+        raw.columns = {str(header): _cells(raw, header, cells) for header, cells in table.items()}
+        if len({len(cells) for cells in raw.columns.values()}) > 1:
+            raise InputError(f"{raw.where()}: its columns differ in length")
+    elif isinstance(table, Iterable) and not isinstance(table, str | bytes):
+        raw.columns = _columns_of_rows(raw, list(table))
+    else:
+        raise InputError(f"{raw.where()}: expected a list of rows, not {type(table).__name__}")
+    return raw
+
+
+def _cells(raw: RawTable, header: Any, cells: Any) -> Any:
+    if getattr(cells, "ndim", None) == 1 and not hasattr(cells, "iloc"):
+        return cells
+    if isinstance(cells, str | bytes | Mapping) or not isinstance(cells, Iterable):
+        raise InputError(f"{raw.where(column=str(header))}: expected a list of cells")
+    return list(cells)
+
+
+def _columns_of_rows(raw: RawTable, rows: list[Any]) -> dict[str, Any]:
+    headers: dict[Any, Any] = {}
+    for position, row in enumerate(rows):
+        if not isinstance(row, Mapping):
+            raise InputError(f"{raw.where(position)}: expected column names with their values")
+        headers.update(row)
+    return {str(header): [row.get(header) for row in rows] for header in headers}

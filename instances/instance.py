@@ -1,0 +1,111 @@
+"""The validated, immutable description of one problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.distances import Distances
+from hybrid_lrp.instances.schema import (
+    ROUTED,
+    TIERS,
+    Customers,
+    Demand,
+    Facilities,
+    FacilityProducts,
+    Places,
+    Products,
+    Settings,
+    Sources,
+    Supply,
+    Vehicles,
+)
+
+DEFAULT_VEHICLE = "vehicle"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A network and its rules. Make one with `read`, `example`, `generate` or `from_tables`.
+
+    Each table has one read-only array per column, as in `instance.customers.demand`. A blank
+    limit is infinity there, and a blank coordinate NaN.
+    """
+
+    settings: Settings
+    sources: Sources
+    facilities: Facilities
+    customers: Customers
+    vehicles: Vehicles
+    products: Products
+    supply: Supply
+    demand: Demand
+    facility_products: FacilityProducts
+    distances: Distances
+    # The what-if changes made since it was read, as `--set` names them.
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        sources = f"{len(self.sources)} sources, " if len(self.sources) else ""
+        return (
+            f"<Instance {self.name!r}: {self.problem}, {sources}"
+            f"{len(self.facilities)} facilities, {len(self.customers)} customers>"
+        )
+
+    @property
+    def problem(self) -> str:
+        return self.settings.problem
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def is_routed(self) -> bool:
+        return self.problem in ROUTED
+
+    @cached_property
+    def hosts(self) -> Ints:
+        """For each facility the position of its host among the customers, or -1."""
+        index = self.customers.index
+        return np.array([index.get(host, -1) for host in self.facilities.host], dtype=np.int64)
+
+    def tier(self, tier: str) -> Places:
+        """The table of a tier: `source`, `facility` or `customer`."""
+        table: Places = getattr(self, TIERS[tier])
+        return table
+
+    def places(self, tier: str) -> Ints:
+        """Where the rows of a tier stand in `distances`. A hosted facility stands at its host."""
+        rows = np.arange(len(self.tier(tier)))
+        first_customer = len(self.sources) + len(self.facilities)
+        if tier == "facility":
+            return np.where(self.hosts >= 0, first_customer + self.hosts, len(self.sources) + rows)
+        return rows if tier == "source" else first_customer + rows
+
+    def distance_matrix(self, from_tier: str, to_tier: str, leg: str = "delivery") -> Floats:
+        """Distances from each row of one tier to each of another; infinity where no lane is.
+
+        `leg="trunk"` applies `trunk_distance_factor` in place of `distance_factor`.
+        """
+        return self.distances.between(self.places(from_tier)[:, None], self.places(to_tier), leg)
+
+    def fleet(self, leg: str) -> Vehicles:
+        """The vehicle types that drive routes on the `delivery` or the `trunk` leg."""
+        fleet = self.vehicles.take(self.vehicles.leg == leg)
+        return fleet if len(fleet) else Vehicles.filled(1, {"id": DEFAULT_VEHICLE, "leg": leg})
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Instance":
+        """A copy with what-if changes, such as `{"facilities.F2.status": "open"}`."""
+        from hybrid_lrp.instances.building.what_if import changed_instance
+
+        return changed_instance(self, changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in format 1, ready for JSON or `from_tables`."""
+        from hybrid_lrp.instances.building.unbuild import instance_document
+
+        return instance_document(self)

@@ -1,0 +1,1 @@
+"""What a solver is handed beside the instance: clock, parameters and compiler."""

@@ -1,0 +1,110 @@
+"""The three ways in which this package compiles a function with numba.
+
+- `@kernel` can be called from Python, and is cached on disk.
+- `@inline` is a step of a kernel. Python cannot call it, which makes it quicker to compile.
+- `@hot` is `@inline` for a step that allocates nothing. It counts no references to its arrays,
+  so it can take named tuples of them for free. It may call only other `@hot` functions.
+"""
+
+import atexit
+import functools
+import hashlib
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+from hybrid_lrp.instances.runtime import clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_OWN_IMPORT = re.compile(r"^from (hybrid_lrp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    compiled = numba.njit(**_OPTIONS)(function)
+    root = _cache_root()
+    if root is not None and function.__module__.startswith("hybrid_lrp."):
+        # numba's own cache misses an edit to a callee in another file, so key it on all of them.
+        users_setting = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_setting
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+
+
+def hot(function: Function) -> Function:
+    return cast(Function, numba.njit(**_STEP_OPTIONS, _nrt=False)(function))
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """The user's cache folder, or else a private one that lasts as long as the process."""
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("hybrid-lrp"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        try:
+            root = Path(tempfile.mkdtemp(prefix="hybrid-lrp-"))
+        except OSError:
+            return None
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
+    return root
+
+
+@functools.cache
+def _source_digest(module: str) -> str:
+    """A hash of a module and of all that it imports from this package."""
+    sources: dict[str, str] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in sources:
+            sources[name] = _source(name)
+            for parent, names in _OWN_IMPORT.findall(sources[name]):
+                waiting += [parent, *(f"{parent}.{n}" for n in re.findall(r"\w+", names))]
+    text = "".join(source for _, source in sorted(sources.items()))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _source(module: str) -> str:
+    """The text of one of our modules, or "" where the name is not a module's."""
+    # Installed or in a checkout, the three solver folders stand beside `instances`.
+    path = Path(__file__).parents[2].joinpath(*module.split(".")[1:])
+    for file in (path.with_name(f"{path.name}.py"), path / "__init__.py"):
+        if file.is_file():
+            return file.read_text(encoding="utf-8")
+    return ""
+
+
+class _PauseTheClock(event.Listener):
+    def on_start(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            clock.compile_started()
+
+    def on_end(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            clock.compile_ended()
+
+    @staticmethod
+    def _is_ours(compiling: Any) -> bool:
+        return str(compiling.data["dispatcher"].py_func.__module__).startswith("hybrid_lrp.")
+
+
+event.register("numba:compile", _PauseTheClock())

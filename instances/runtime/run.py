@@ -1,0 +1,126 @@
+"""One call of a method: its limits, and what it has found and proved so far."""
+
+import math
+import threading
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from hybrid_lrp.instances.plan import Plan, Route
+from hybrid_lrp.instances.runtime import clock
+
+# A plan this close to a bound is `optimal`.
+OPTIMALITY_GAP = 1e-6
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / cost, and 0 where the two meet."""
+    if math.isinf(cost):
+        return math.inf
+    return (cost - bound) / cost if cost - bound > 1e-9 * cost else 0.0
+
+
+class Event(NamedTuple):
+    """A better cost or a better bound, and when it came."""
+
+    time: float
+    cost: float | None = None
+    bound: float | None = None
+    bound_method: str | None = None
+
+
+class Board:
+    """The best plan and bound for one problem, shared by all who work on it."""
+
+    def __init__(self) -> None:
+        self.cost = math.inf
+        self.bound = 0.0  # no cost is negative
+        self.plan: Plan | None = None
+        self.events: list[Event] = []
+        self._lock = threading.Lock()
+
+    def found(self, cost: float, plan: Plan | None) -> None:
+        with self._lock:
+            if cost < self.cost:
+                self.cost = float(cost)
+                self.events.append(Event(clock.now(), cost=self.cost))
+            if plan is not None and cost <= self.cost * (1 + 1e-12):
+                self.plan = plan
+
+    def proved(self, bound: float, method: str) -> None:
+        with self._lock:
+            if self.bound < bound < math.inf:
+                self.bound = float(bound)
+                self.events.append(Event(clock.now(), bound=self.bound, bound_method=method))
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options of a method, its clock and its board.
+
+    With `iterations` and no time limit, a method must not let the clock steer it: the same seed,
+    iterations and workers give the same plan.
+    """
+
+    time_limit: float = math.inf
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    gap: float = 0.0  # stop once the board's gap is this small
+    router: str = "search"
+    start: Plan | None = None  # a feasible plan to begin from
+    started: float = field(default_factory=clock.now)
+    board: Board = field(default_factory=Board)
+    stop_flag: threading.Event = field(default_factory=threading.Event)
+    parent: "Run | None" = None
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self.started
+
+    @property
+    def time_left(self) -> float:
+        """Seconds, or infinity."""
+        return max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def gap_closed(self) -> bool:
+        return relative_gap(self.board.cost, self.board.bound) <= max(self.gap, OPTIMALITY_GAP)
+
+    def should_stop(self) -> bool:
+        """Whether time is up, the gap is closed, or someone has called `stop`. Ask often."""
+        if self.stop_flag.is_set() or self.time_left <= 0 or self.gap_closed:
+            return True
+        return self.parent is not None and self.parent.should_stop()
+
+    def stop(self) -> None:
+        """End this run and those made from it."""
+        self.stop_flag.set()
+
+    def found(self, cost: float, plan: Plan | None = None) -> None:
+        """Report a feasible plan's cost; the plan too, where making it is cheap."""
+        self.board.found(cost, plan)
+
+    def proved(self, bound: float, method: str) -> None:
+        """Report a lower bound that holds for the whole problem."""
+        self.board.proved(bound, method)
+
+    def stage(self, seconds: float = math.inf, **options: Any) -> "Run":
+        """A part of this run, on the same problem and so on the same board."""
+        limit, flag = min(seconds, self.time_left), threading.Event()
+        part = replace(self, time_limit=limit, started=clock.now(), stop_flag=flag, parent=self)
+        return replace(part, **options)
+
+    def subproblem(self, seconds: float = math.inf, **options: Any) -> "Run":
+        """A part of this run, on another or a restricted problem: its bounds stay its own."""
+        return self.stage(seconds, **({"board": Board(), "start": None, "gap": 0.0} | options))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method returns. Bounds go through `Run.proved`."""
+
+    plan: Plan | None = None
+    infeasible: bool = False  # only with a proof
+    reason: str | None = None  # why there is no plan
+    tours: tuple[Route, ...] | None = None  # siting only
+    details: dict[str, Any] = field(default_factory=dict)  # plain JSON values
