@@ -1,0 +1,229 @@
+"""`two-stage` and `siting` as solvers see them: arrays of costs, with infinity for no lane.
+
+`instances.stock` does the same for `multi-criteria`. The checker uses neither.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts, scaled, with_tolerance
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Flow, Plan
+from hybrid_lrp.instances.schema import Sites
+
+UNSERVED = -1  # in a siting assignment
+
+
+@dataclass(frozen=True, eq=False)
+class SiteChoice:
+    """The sites of one tier, and the rules on which of them open."""
+
+    ids: Texts
+    opening_cost: Floats
+    capacity: Floats
+    forced_open: Bools
+    forced_closed: Bools
+    min_open: int
+    max_open: int
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def allows(self, is_open: Bools) -> bool:
+        """Whether an open set keeps the statuses and the limits on its size."""
+        breaks_status = np.where(is_open, self.forced_closed, self.forced_open).any()
+        return not breaks_status and self.min_open <= int(is_open.sum()) <= self.max_open
+
+    def mask(self, ids: Iterable[str]) -> Bools:
+        """The open set that a plan's ids name."""
+        named = set(ids)
+        return np.array([id_ in named for id_ in self.ids], dtype=np.bool_)
+
+
+def _site_choice(sites: Sites, least: float, most: float) -> SiteChoice:
+    return SiteChoice(
+        ids=sites.id,
+        opening_cost=sites.opening_cost.copy(),
+        capacity=sites.capacity.copy(),
+        forced_open=sites.forced_open,
+        forced_closed=sites.forced_closed,
+        min_open=int(least),
+        max_open=int(min(most, np.count_nonzero(~sites.forced_closed))),
+    )
+
+
+def facility_choice(instance: Instance) -> SiteChoice:
+    settings = instance.settings
+    return _site_choice(instance.facilities, settings.min_facilities, settings.max_facilities)
+
+
+def delivery_distances(instance: Instance) -> Floats:
+    """[facility, customer], with infinity beyond `max_service_distance`."""
+    origins, destinations = instance.places("facility"), instance.places("customer")
+    distance = np.empty((len(origins), len(destinations)))
+    rows = max(1, 65_536 // max(1, len(destinations)))  # strips whose temporaries stay in cache
+    for first in range(0, len(origins), rows):
+        strip = origins[first : first + rows, None]
+        distance[first : first + rows] = instance.distances.between(strip, destinations)
+    distance[distance > with_tolerance(instance.settings.max_service_distance)] = np.inf
+    return distance
+
+
+def _trunk_unit_costs(instance: Instance) -> Floats:
+    distance = instance.distance_matrix("source", "facility", "trunk")
+    return scaled(instance.settings.trunk_unit_cost, distance)
+
+
+class Shipments(NamedTuple):
+    """A two-stage solution."""
+
+    open_sources: Bools
+    open_facilities: Bools
+    trunk: Floats  # [source, facility]
+    delivery: Floats  # [facility, customer]
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStage:
+    """With no sources there is no trunk leg. Lanes of closed sites keep their costs."""
+
+    sources: SiteChoice
+    facilities: SiteChoice
+    customer_ids: Texts
+    demand: Floats
+    handling_cost: Floats  # per facility and unit; in neither matrix
+    trunk_cost: Floats  # [source, facility], per unit
+    delivery_cost: Floats  # [facility, customer], per unit
+
+    @property
+    def has_trunk(self) -> bool:
+        return len(self.sources) > 0
+
+    def cost(self, shipments: Shipments) -> float:
+        open_sources, open_facilities, trunk, delivery = shipments
+        return float(
+            self.sources.opening_cost[open_sources].sum()
+            + self.facilities.opening_cost[open_facilities].sum()
+            + self.handling_cost @ delivery.sum(axis=1)
+            + self.trunk_cost[trunk > 0] @ trunk[trunk > 0]
+            + self.delivery_cost[delivery > 0] @ delivery[delivery > 0]
+        )
+
+    def plan(self, shipments: Shipments) -> Plan:
+        """The plan, with a flow for each amount above 0."""
+        sources, facilities = self.sources.ids, self.facilities.ids
+        trunk = _flows("trunk", sources, facilities, shipments.trunk)
+        delivery = _flows("delivery", facilities, self.customer_ids, shipments.delivery)
+        return Plan(
+            sources=[*sources[shipments.open_sources]],
+            facilities=[*facilities[shipments.open_facilities]],
+            flows=trunk + delivery,
+        )
+
+    def shipments(self, plan: Plan) -> Shipments:
+        """The arrays of a checked plan."""
+        source, facility = positions(self.sources.ids), positions(self.facilities.ids)
+        customer = positions(self.customer_ids)
+        trunk, delivery = np.zeros(self.trunk_cost.shape), np.zeros(self.delivery_cost.shape)
+        for flow in plan.flows:
+            if flow.leg == "trunk":
+                trunk[source[flow.from_], facility[flow.to]] += flow.amount
+            else:
+                delivery[facility[flow.from_], customer[flow.to]] += flow.amount
+        open_sites = self.sources.mask(plan.sources), self.facilities.mask(plan.facilities)
+        return Shipments(*open_sites, trunk, delivery)
+
+
+def two_stage(instance: Instance) -> TwoStage:
+    settings = instance.settings
+    return TwoStage(
+        sources=_site_choice(instance.sources, 0, settings.max_sources),
+        facilities=facility_choice(instance),
+        customer_ids=instance.customers.id,
+        demand=instance.customers.demand.copy(),
+        handling_cost=instance.facilities.handling_cost.copy(),
+        trunk_cost=_trunk_unit_costs(instance),
+        delivery_cost=scaled(settings.delivery_unit_cost, delivery_distances(instance)),
+    )
+
+
+class Assignment(NamedTuple):
+    """A siting solution."""
+
+    open_facilities: Bools
+    facility_of: Ints  # per customer, or UNSERVED
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """Lanes of closed facilities keep their costs."""
+
+    facilities: SiteChoice
+    customer_ids: Texts
+    demand: Floats
+    lost_sale_cost: Floats  # infinity where the customer must be served
+    trunk_distance: Floats  # per facility, from its nearest source: 0 with no sources table
+    # [facility, customer]: delivery, trunk and handling for the customer's whole demand.
+    assignment_cost: Floats
+
+    def cost(self, assignment: Assignment) -> float:
+        served = assignment.facility_of != UNSERVED
+        return float(
+            self.facilities.opening_cost[assignment.open_facilities].sum()
+            + self.assignment_cost[assignment.facility_of[served], np.flatnonzero(served)].sum()
+            + self.lost_sale_cost[~served].sum()
+        )
+
+    def plan(self, assignment: Assignment) -> Plan:
+        served = assignment.facility_of != UNSERVED
+        senders = self.facilities.ids[assignment.facility_of[served]]
+        lanes = zip(senders, self.customer_ids[served], self.demand[served].tolist(), strict=True)
+        return Plan(
+            facilities=[*self.facilities.ids[assignment.open_facilities]],
+            unserved=[*self.customer_ids[~served]],
+            flows=[Flow("delivery", *lane) for lane in lanes],
+        )
+
+    def assignment(self, plan: Plan) -> Assignment:
+        """The arrays of a checked plan."""
+        facility, customer = positions(self.facilities.ids), positions(self.customer_ids)
+        facility_of = np.full(len(customer), UNSERVED, dtype=np.int64)
+        for flow in plan.flows:
+            facility_of[customer[flow.to]] = facility[flow.from_]
+        return Assignment(self.facilities.mask(plan.facilities), facility_of)
+
+
+def siting(instance: Instance) -> Siting:
+    settings, demand = instance.settings, instance.customers.demand
+    trunk_distance = np.zeros(len(instance.facilities))
+    if len(instance.sources):
+        lanes = instance.distance_matrix("source", "facility", "trunk")
+        trunk_distance = lanes[~instance.sources.forced_closed].min(axis=0, initial=np.inf)
+    inflow_cost = scaled(settings.trunk_unit_cost, trunk_distance)
+    cost = delivery_distances(instance)
+    with np.errstate(invalid="ignore"):  # in place, for the matrix may be large
+        cost *= settings.delivery_unit_cost
+        cost += (inflow_cost + instance.facilities.handling_cost)[:, None]
+        cost *= demand
+    cost[np.isnan(cost)] = np.inf  # a missing lane times 0
+    return Siting(
+        facilities=facility_choice(instance),
+        customer_ids=instance.customers.id,
+        demand=demand.copy(),
+        lost_sale_cost=instance.customers.lost_sale_cost.copy(),
+        trunk_distance=trunk_distance,
+        assignment_cost=cost,
+    )
+
+
+def positions(ids: Texts) -> dict[str, int]:
+    return {id_: position for position, id_ in enumerate(ids)}
+
+
+def _flows(leg: str, senders: Texts, receivers: Texts, amounts: Floats) -> list[Flow]:
+    rows, columns = np.nonzero(amounts > 0)
+    lanes = zip(senders[rows], receivers[columns], amounts[rows, columns].tolist(), strict=True)
+    return [Flow(leg, *lane) for lane in lanes]
