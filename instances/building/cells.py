@@ -15,6 +15,8 @@ LARGEST_NUMBER = 1e15
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.I | re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+# A cell whose value the file leaves to the user.
+LEFT_OPEN = object()
 
 
 class CellError(ValueError):

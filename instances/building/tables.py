@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.instances.building.cells import CellError, is_blank, parse_cell, parse_column
+from hybrid_lrp.instances.building.cells import (
+    LEFT_OPEN,
+    CellError,
+    is_blank,
+    parse_cell,
+    parse_column,
+)
 from hybrid_lrp.instances.building.headers import match_names
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file
 from hybrid_lrp.instances.columns import Column, Kind, Table, columns_of
@@ -63,7 +69,11 @@ def parse_table(raw: RawTable, problem: str, faults: list[str]) -> Table:
     for name, cells in raw.columns.items():
         spec = specs.get(name) or specs["opening_cost"]
         values[name], bad_rows = parse_column(cells, spec)
-        faults.extend(f"{raw.where(row, name)}: {cause}" for row, cause in bad_rows)
+        if any(cells[row] is LEFT_OPEN for row, _ in bad_rows):
+            cure = f"give it with --set {raw.name}.{name}=NUMBER"
+            faults.append(f"{raw.where(column=name)}: the file leaves it open; {cure}")
+        else:
+            faults.extend(f"{raw.where(row, name)}: {cause}" for row, cause in bad_rows)
         is_unused = problem in declared.used_by and problem not in spec.problems
         if is_unused and not all(map(is_blank, cells)):
             warn(f"{raw.where(column=name)}: not used in a {problem} problem")

@@ -1,5 +1,6 @@
 """From an `Instance` back to its tables, for writing or changing it."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -34,17 +35,18 @@ def unbuild(instance: Instance) -> RawInstance:
 
 def instance_document(instance: Instance) -> dict[str, Any]:
     raw = unbuild(instance)
-    document: dict[str, Any] = {"format": FORMAT, "settings": raw.settings}
-    for name, table in raw.tables.items():
-        document[name] = [
-            {
-                column: cell
-                for column, cell in zip(table.columns, row, strict=True)
-                if cell is not None or column == "distance"
-            }
-            for row in zip(*table.columns.values(), strict=True)
-        ]
-    return document
+    tables = {name: list(table_rows(table)) for name, table in raw.tables.items()}
+    return {"format": FORMAT, "settings": raw.settings, **tables}
+
+
+def table_rows(table: RawTable) -> Iterator[dict[str, Any]]:
+    """The rows as JSON has them: without blanks, but for a distance, where a blank says much."""
+    for row in zip(*table.columns.values(), strict=True):
+        yield {
+            column: cell
+            for column, cell in zip(table.columns, row, strict=True)
+            if cell is not None or column == "distance"
+        }
 
 
 def _cell(value: Any) -> Any:

@@ -1,0 +1,49 @@
+"""Choosing a reader by what the file holds."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hybrid_lrp.instances.building.raw import RawInstance
+from hybrid_lrp.instances.building.what_if import build_with_changes
+from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.readers.benchmarks import BENCHMARK_FORMATS, read_benchmark
+from hybrid_lrp.instances.readers.documents import read_document
+from hybrid_lrp.instances.readers.text import decode, file_bytes
+
+EXAMPLE_PREFIX = "example:"
+
+
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+) -> Instance:
+    """Read a JSON file, a workbook, a folder of CSV tables, a benchmark file or `example:NAME`.
+
+    `format` names a benchmark format, and is needed only where the content fits more than one.
+    `changes` are what-if changes, such as `{"facilities.capacity": 8000}`.
+    """
+    if format is not None and format not in BENCHMARK_FORMATS:
+        raise InputError(unknown_name("format", format, BENCHMARK_FORMATS))
+    if str(path).startswith(EXAMPLE_PREFIX):
+        from hybrid_lrp.instances.examples import example
+
+        instance = example(str(path).removeprefix(EXAMPLE_PREFIX))
+        return instance.with_changes(changes) if changes else instance
+    path = Path(path)
+    instance = build_with_changes(_read_raw(path, format), changes or {})
+    if instance.name:
+        return instance
+    return replace(instance, settings=replace(instance.settings, name=path.resolve().stem))
+
+
+def _read_raw(path: Path, format: str | None) -> RawInstance:
+    text = decode(file_bytes(path), str(path))
+    is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("{", "[")
+    if format == "schneider" or (is_json and format is None):
+        return read_document(text, str(path), format)
+    return read_benchmark(text, str(path), format)

@@ -1,0 +1,56 @@
+"""Cells in which users' text stays text: a spreadsheet must not run `=SUM(A1)`."""
+
+import csv
+import math
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from hybrid_lrp.instances.writers.atomic import replacing
+
+# Leading apostrophes count too, so that the reader can always take exactly one away.
+FORMULA_START = re.compile(r"'*(?![+-][\d.]+$)[=+\-@\t\r]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def csv_cell(value: Any) -> Any:
+    """The value for a CSV writer: text that looks like a formula gets an apostrophe."""
+    return f"'{value}" if isinstance(value, str) and FORMULA_START.match(value) else value
+
+
+def write_csv(path: str | os.PathLike[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write rows, the header first, with the byte-order mark by which Excel knows UTF-8."""
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
+        csv.writer(file).writerows(map(csv_cell, row) for row in rows)
+
+
+def workbook_cell(sheet: Any, value: Any) -> Any:
+    """An openpyxl cell for `sheet.append`, which may be styled. Infinity and NaN are blank."""
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _storable(value))
+    if isinstance(value, str):
+        cell.data_type = "s"
+    return cell
+
+
+def append_row(sheet: Any, values: Iterable[Any]) -> None:
+    """Add a row to an openpyxl sheet, write-only or not."""
+    sheet.append(
+        [
+            workbook_cell(sheet, value)
+            if isinstance(value, str) and value.startswith(("=", "#"))
+            else _storable(value)
+            for value in values
+        ]
+    )
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, str):
+        return _NOT_IN_XML.sub("\ufffd", value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
