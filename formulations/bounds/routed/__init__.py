@@ -1,0 +1,1 @@
+"""Lower bounds for location-routing and two-echelon. `ladder.py` puts the rungs in order."""
