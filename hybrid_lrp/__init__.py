@@ -1,19 +1,44 @@
-"""Where to open depots and how to supply customers from them, with a proven gap."""
+"""Where to open depots and how to supply customers from them, with a proven gap.
 
+The names in `__all__` are the public interface. Modules below this one are private.
+"""
+
+from hybrid_lrp.bounding import Bound, bound, check
+from hybrid_lrp.check import Audit, Violation
 from hybrid_lrp.instances.building.build import from_tables
+from hybrid_lrp.instances.costs import cost_per_km, trip_cost
 from hybrid_lrp.instances.errors import InputError, InputWarning
+from hybrid_lrp.instances.examples import example
+from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan, Route
+from hybrid_lrp.instances.readers import read
+from hybrid_lrp.result import Result
+from hybrid_lrp.saved import read_result
+from hybrid_lrp.solving import solve
 from hybrid_lrp.version import VERSION
 
 __version__ = VERSION
 
 __all__ = [
+    "Audit",
+    "Bound",
     "Flow",
     "InputError",
     "InputWarning",
     "Instance",
     "Plan",
+    "Result",
     "Route",
+    "Violation",
+    "bound",
+    "check",
+    "cost_per_km",
+    "example",
     "from_tables",
+    "generate",
+    "read",
+    "read_result",
+    "solve",
+    "trip_cost",
 ]

@@ -1,0 +1,84 @@
+"""`bound` and `check`: what can be proven about an instance, and about a given plan."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.conclusion import best_bound
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.run import Outcome, Run, relative_gap
+from hybrid_lrp.interrupts import stop_on_interrupt
+from hybrid_lrp.options import DEFAULT_TIME_LIMIT, check_options
+from hybrid_lrp.progress import watching
+from hybrid_lrp.saved import PlanLike, as_plan
+from hybrid_lrp.solving import require_instance
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No plan costs less than `lower_bound`. It is None where `reason` proves that none exists."""
+
+    lower_bound: float | None
+    bound_method: str | None
+    reason: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value or key != "reason"}
+
+
+def bound(
+    instance: Instance,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Bound:
+    """The best lower bound that fits in the time. A limit of 0 gives the instant bound."""
+    from hybrid_lrp.formulations.infeasibility import simple_reason
+
+    run = _bounding_run(instance, time_limit, workers)
+    if reason := simple_reason(instance):
+        return Bound(None, None, reason)
+    outcome = _climb(instance, run, progress)
+    if outcome.infeasible and run.board.plan is None:
+        return Bound(None, None, outcome.reason or "no plan keeps all the limits at once")
+    return Bound(*best_bound(run, run.board.cost))
+
+
+def check(
+    instance: Instance, plan: PlanLike, time_limit: float = 0.0, *, progress: bool = False
+) -> Audit:
+    """A plan's violations, true cost and gap. More time buys a better bound than the instant one.
+
+    `plan` is a `Plan`, a `Result`, or a `.json` or `.xlsx` result file.
+    """
+    run = _bounding_run(instance, time_limit, None)
+    plan = as_plan(plan)
+    checked = audit(instance, plan)
+    cost = checked.objective if checked.feasible else None
+    if cost is not None:
+        run.found(cost, plan)
+        run = replace(run, start=plan)
+    _climb(instance, run, progress)
+    if cost is None:
+        return replace(checked, lower_bound=best_bound(run, run.board.cost)[0])
+    lower_bound, _ = best_bound(run, min(cost, run.board.cost))
+    return replace(checked, lower_bound=lower_bound, gap=relative_gap(cost, lower_bound))
+
+
+def _bounding_run(instance: Instance, time_limit: float, workers: int | None) -> Run:
+    require_instance(instance)
+    options = check_options(instance.problem, time_limit=time_limit, workers=workers)
+    return Run(options.time_limit, workers=options.workers)
+
+
+def _climb(instance: Instance, run: Run, progress: bool) -> Outcome:
+    from hybrid_lrp.auto import prove
+    from hybrid_lrp.formulations.bounds import instant_bound
+
+    outcome = Outcome()
+    run.proved(instant_bound(instance), "instant")
+    if run.time_limit > 0:
+        with watching(run, progress), stop_on_interrupt(run):
+            outcome = prove(instance, run)
+    return outcome

@@ -1,0 +1,108 @@
+"""From what a method claims to what a result may say."""
+
+from dataclasses import replace
+from typing import Any
+
+from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run, relative_gap
+from hybrid_lrp.options import Options
+from hybrid_lrp.result import ROUTE_FIGURES, Result
+
+MOST_HISTORY_ENTRIES = 400
+
+
+def conclude(
+    instance: Instance, options: Options, run: Run, outcome: Outcome, interrupted: bool
+) -> Result:
+    """Only the checker's word counts: on the plan, on its cost, and against any bound."""
+    details = dict(outcome.details)
+    own_cause = details.pop("stopped", None)
+    result = Result(
+        problem=instance.problem,
+        name=instance.name,
+        method=options.method.name,
+        options=options.to_dict(),
+        changes=dict(instance.changes),
+        status="unknown",
+        details=details,
+        instance=instance,
+    )
+    candidates = {id(plan): plan for plan in (outcome.plan, run.board.plan, run.start) if plan}
+    audits = [(plan, audit(instance, plan)) for plan in candidates.values()]
+    if feasible := [pair for pair in audits if pair[1].feasible]:
+        plan, checked = min(feasible, key=lambda pair: pair[1].objective or 0.0)
+        result = _with_plan(result, plan, checked, run)
+        result = replace(result, tours=outcome.tours if plan is outcome.plan else None)
+    elif outcome.infeasible:
+        reason = outcome.reason or "no plan keeps all the limits at once"
+        return replace(result, status="infeasible", reason=reason, stopped="infeasible")
+    else:
+        bound, rung = best_bound(run)
+        reason = _broken_rules(audits[0][1]) if audits else outcome.reason
+        result = replace(result, lower_bound=bound, bound_method=rung, reason=reason)
+    stopped = "interrupted" if interrupted else _why_stopped(result, run, own_cause)
+    return replace(result, stopped=stopped, history=_history(result, run))
+
+
+def best_bound(run: Run, cost: float = float("inf")) -> tuple[float, str]:
+    """The best bound on the board that a checked plan of this cost does not refute."""
+    for event in reversed(run.board.events):
+        if event.bound is not None and event.bound <= cost * (1 + OPTIMALITY_GAP) + 1e-9:
+            return min(event.bound, cost), event.bound_method or "instant"
+    return 0.0, "instant"
+
+
+def _with_plan(result: Result, plan: Plan, checked: Audit, run: Run) -> Result:
+    assert checked.objective is not None
+    bound, rung = best_bound(run, checked.objective)
+    gap = relative_gap(checked.objective, bound)
+    return replace(
+        result,
+        status="optimal" if gap <= OPTIMALITY_GAP else "feasible",
+        objective=checked.objective,
+        lower_bound=bound,
+        bound_method=rung,
+        gap=gap,
+        costs=checked.costs,
+        criteria=checked.criteria or None,
+        plan=plan,
+        route_figures=[{name: getattr(r, name) for name in ROUTE_FIGURES} for r in checked.routes],
+        audit=replace(checked, lower_bound=bound, gap=gap),
+    )
+
+
+def _broken_rules(checked: Audit) -> str:
+    messages = [violation.message for violation in checked.violations]
+    more = f" (and {len(messages) - 3:,} more)" if len(messages) > 3 else ""
+    return f"the method's plan does not check: {'; '.join(messages[:3])}{more}"
+
+
+def _why_stopped(result: Result, run: Run, own_cause: str | None) -> str:
+    if result.status == "optimal":
+        return "optimal"
+    if result.gap is not None and result.gap <= run.gap:
+        return "gap"
+    if own_cause:
+        return own_cause
+    if run.elapsed >= 0.85 * run.time_limit:  # methods keep a little time back to finish in
+        return "time limit"
+    return "finished" if run.iterations is None else "iterations"
+
+
+def _history(result: Result, run: Run) -> list[dict[str, Any]]:
+    entries: list[dict[str, Any]] = []
+    cost = bound = None
+    for event in run.board.events:
+        if event.cost is not None and result.objective is not None:
+            cost = max(event.cost, result.objective)
+        elif event.bound is not None and result.lower_bound is not None:
+            bound = min(event.bound, result.lower_bound)
+        entries.append(_entry(event.time - run.started, cost, bound))
+    thinned = entries[:: 1 + len(entries) // MOST_HISTORY_ENTRIES]
+    return [*thinned, _entry(run.elapsed, result.objective, result.lower_bound)]
+
+
+def _entry(seconds: float, cost: float | None, bound: float | None) -> dict[str, Any]:
+    return {"seconds": round(seconds, 3), "objective": cost, "lower_bound": bound}

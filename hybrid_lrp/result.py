@@ -1,0 +1,134 @@
+"""What a solve returns, and result format 1."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from hybrid_lrp.check import Audit
+from hybrid_lrp.instances.errors import InputError, listed
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan, Route
+from hybrid_lrp.version import VERSION
+
+FORMAT = 1
+ROUTE_FIGURES = ("load", "length", "duration", "cost")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A checked plan with its cost and proven gap, or the reason why there is none.
+
+    What is not known is None.
+    """
+
+    version: str = VERSION
+    problem: str
+    name: str = ""  # the instance's
+    method: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    changes: Mapping[str, Any] = field(default_factory=dict)  # what-if
+    status: str  # optimal, feasible, infeasible or unknown
+    reason: str | None = None  # why there is no plan
+    stopped: str | None = None  # why the run ended
+    seconds: float = 0.0
+    objective: float | None = None
+    lower_bound: float | None = None
+    bound_method: str | None = None
+    gap: float | None = None
+    costs: Mapping[str, float] | None = None
+    criteria: Mapping[str, float] | None = None  # multi-criteria: the unweighted values
+    plan: Plan | None = None
+    # The `ROUTE_FIGURES` of each of the plan's routes.
+    route_figures: Sequence[Mapping[str, Any]] = ()
+    tours: Sequence[Route] | None = None  # siting: outside the plan and the objective
+    details: Mapping[str, Any] = field(default_factory=dict)  # the method's own figures
+    # Each better cost or bound, as `seconds`, `objective` and `lower_bound`.
+    history: Sequence[Mapping[str, Any]] = ()
+    # These two are not saved.
+    instance: Instance | None = field(default=None, compare=False)
+    audit: Audit | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        cost = "" if self.objective is None else f", objective {self.objective:,.10g}"
+        gap = "" if self.gap is None else f", gap {self.gap:.2%}"
+        reason = f": {self.reason}" if self.reason else ""
+        return f"<Result of {self.method}: {self.status}{cost}{gap}{reason}>"
+
+    def _repr_svg_(self) -> str | None:
+        from hybrid_lrp import reports
+
+        return reports.notebook_picture(self) if self.plan and self.instance else None
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save as `.json`, `.html`, `.xlsx`, `.geojson`, `.png` or `.svg`, by the extension."""
+        from hybrid_lrp import reports
+        from hybrid_lrp.instances.writers.atomic import replacing
+
+        target = Path(path)
+        check_result_path(target)
+        if target.suffix.lower() == ".json":
+            text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
+            with replacing(target) as temporary:
+                temporary.write_text(text + "\n", encoding="utf-8")
+        elif self.instance is None:
+            raise InputError(f"{target}: this needs the instance; pass it to read_result")
+        else:
+            reports.write_result(self, target)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in format 1."""
+        document = {"format": FORMAT} | {name: getattr(self, name) for name in _saved_fields()}
+        if self.plan is not None:
+            document["plan"] = plan = self.plan.to_dict()
+            for route, figures in zip(plan["routes"], self.route_figures, strict=False):
+                route.update(figures)
+        if self.tours is not None:
+            document["tours"] = [tour.to_dict() for tour in self.tours]
+        return _plain(document)
+
+    @staticmethod
+    def from_dict(document: Mapping[str, Any]) -> "Result":
+        """The result that `to_dict` saved, as it was saved: `check` recomputes its figures."""
+        values = {name: document[name] for name in _saved_fields() if name in document}
+        if missing := [name for name in ("problem", "method", "status") if name not in values]:
+            raise InputError(f"not a result: it lacks {listed(missing)}")
+        if (plan := values.get("plan")) is not None:
+            values["plan"] = Plan.from_dict(plan)
+            values["route_figures"] = [
+                {name: route[name] for name in ROUTE_FIGURES if name in route}
+                for route in plan.get("routes") or ()
+            ]
+        if values.get("tours") is not None:
+            values["tours"] = Plan.from_dict({"routes": values["tours"]}).routes
+        return Result(**values)
+
+
+def check_result_path(path: Path) -> None:
+    """Refuse a path that `Result.write` could not write, so that no solve is wasted."""
+    from hybrid_lrp.instances.writers.atomic import check_writable
+    from hybrid_lrp.reports import RESULT_SUFFIXES
+
+    suffixes = dict.fromkeys([".json", *RESULT_SUFFIXES])
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: a result's name must end in one of {listed(suffixes)}")
+    check_writable(path)
+
+
+def _saved_fields() -> list[str]:
+    return [f.name for f in fields(Result) if f.compare and f.name != "route_figures"]
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON values: no numpy types, and null for what is infinite."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return None if isinstance(value, float) and not abs(value) < float("inf") else value

@@ -1,0 +1,106 @@
+"""`solve`: run a method, and check what it returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from hybrid_lrp.check import audit
+from hybrid_lrp.conclusion import conclude
+from hybrid_lrp.instances.errors import InputError, warn
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime import clock
+from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.interrupts import stop_on_interrupt
+from hybrid_lrp.options import Options, check_options
+from hybrid_lrp.progress import watching
+from hybrid_lrp.result import Result
+from hybrid_lrp.saved import PlanLike, as_plan
+from hybrid_lrp.tours import seconds_for_tours, with_tours
+
+
+def solve(
+    instance: Instance,
+    method: str | Callable[..., Any] = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    iterations: int | None = None,
+    gap: float = 0.0,
+    workers: int | None = None,
+    router: str | None = None,
+    params: Mapping[str, Any] | None = None,
+    start: PlanLike | None = None,
+    progress: bool = False,
+) -> Result:
+    """Find a plan, check it, and prove how far from the optimum it can be.
+
+    Args:
+        method: a name from the table of methods, your own function, or `"file.py:function"`.
+        time_limit: seconds for the whole solve. The default is 10, or none with `iterations`.
+        iterations: an amount of work, so that seed, iterations and workers fix the plan.
+        gap: stop once the plan is proven this close to the optimum; 0.02 is 2%.
+        workers: threads; by default, all cores.
+        router: `search`, `ortools` or `ant-colony`, for the methods that take one.
+        params: the method's own parameters, by name.
+        start: a plan, result or result file to begin from. The result is never worse.
+        progress: show cost, bound and time left on standard error, if that is a terminal.
+    """
+    started = clock.now()
+    require_instance(instance)
+    options = check_options(
+        instance.problem,
+        method,
+        time_limit=time_limit,
+        seed=seed,
+        iterations=iterations,
+        gap=gap,
+        workers=workers,
+        router=router,
+        params=params,
+    )
+    run = Run(
+        time_limit=options.time_limit,
+        iterations=options.iterations,
+        seed=options.seed,
+        workers=options.workers,
+        gap=options.gap,
+        router=options.router or "search",
+        started=started,
+    )
+    if start is not None:
+        run = _starting_from(instance, start, run)
+    outcome = Outcome()
+    with watching(run, progress):
+        with stop_on_interrupt(run, polls=not options.method.is_own) as interrupted:
+            outcome = _run_method(instance, options, run)
+        result = conclude(instance, options, run, outcome, interrupted.is_set())
+        return replace(with_tours(result, run), seconds=run.elapsed)
+
+
+def require_instance(instance: Any) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, not a {type(instance).__name__}; "
+            "make one with read, example, generate or from_tables"
+        )
+
+
+def _starting_from(instance: Instance, start: PlanLike, run: Run) -> Run:
+    plan = as_plan(start)
+    checked = audit(instance, plan)
+    if not checked.feasible or checked.objective is None:
+        warn(f"the start is not used, as it breaks a rule: {checked.violations[0].message}")
+        return run
+    run.found(checked.objective, plan)
+    return replace(run, start=plan)
+
+
+def _run_method(instance: Instance, options: Options, run: Run) -> Outcome:
+    from hybrid_lrp.formulations.bounds import instant_bound
+    from hybrid_lrp.formulations.infeasibility import simple_reason
+
+    if run.start is None and (reason := simple_reason(instance)):
+        return Outcome(infeasible=True, reason=reason)
+    run.proved(instant_bound(instance), "instant")
+    seconds = run.time_left - seconds_for_tours(instance, options)
+    return options.method.solve(instance, run.stage(seconds), options.parameters)

@@ -1,0 +1,50 @@
+"""Delivery tours for a siting plan, whatever method made it."""
+
+from dataclasses import replace
+
+from hybrid_lrp.instances.distances import ListedDistances
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.options import Options
+from hybrid_lrp.result import Result
+
+SHARE_OF_TIME = 0.1
+FEWEST_SECONDS, MOST_SECONDS = 0.1, 2.0
+
+
+def seconds_for_tours(instance: Instance, options: Options) -> float:
+    """The time to keep back from a method that makes no tours itself."""
+    if not _has_tours(instance) or options.method.router is not None:
+        return 0.0
+    return min(SHARE_OF_TIME * options.time_limit, MOST_SECONDS)
+
+
+def with_tours(result: Result, run: Run) -> Result:
+    instance, plan = result.instance, result.plan
+    if instance is None or plan is None or not _has_tours(instance):
+        return result
+    from hybrid_lrp.heuristics.siting.tours import delivery_tours, tour_details
+
+    tours = result.tours
+    if tours is None:
+        is_hurried = result.stopped == "interrupted"
+        seconds = FEWEST_SECONDS if is_hurried else max(FEWEST_SECONDS, run.time_left)
+        if run.iterations is None:
+            seconds = min(seconds, MOST_SECONDS)
+        touring = Run(seconds, run.iterations, run.seed, run.workers, router=run.router)
+        tours = delivery_tours(instance, plan, touring)
+    if tours is None:
+        return result
+    details = {**result.details, "tours": tour_details(instance, plan, tuple(tours))}
+    return replace(result, tours=tours, details=details)
+
+
+def _has_tours(instance: Instance) -> bool:
+    """Whether this is a siting instance with distances between customers."""
+    if instance.problem != "siting" or not len(instance.customers):
+        return False
+    lanes = instance.distances
+    if not isinstance(lanes, ListedDistances):
+        return True
+    first_customer = instance.places("customer")[0]
+    return bool(((lanes.origins >= first_customer) & (lanes.destinations >= first_customer)).any())
