@@ -1,0 +1,141 @@
+"""A self-contained page: a verdict, a few figures, then sections of tables, charts and maps."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from numbers import Real
+from os import PathLike
+from typing import Any, Literal, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from hybrid_lrp.instances.writers.atomic import replacing
+from hybrid_lrp.reports.charts import Chart
+from hybrid_lrp.reports.tables import Table, is_blank
+from hybrid_lrp.version import VERSION
+from hybrid_lrp.wording import money, percent
+
+FIRST_ROWS = 15  # the others show on request
+MOST_ROWS = 20_000
+
+Tone = Literal["good", "neutral", "warning", "bad"]
+
+
+class Stat(NamedTuple):
+    """One of the large figures under the verdict."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class MapChart(Chart):
+    """A chart of places, which `templates/map.js` draws."""
+
+    geographic: bool = False
+    # By the `map_keys` of table rows: the x and the y values to highlight.
+    outlines: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading over tables, charts and paragraphs. Two `half` sections stand side by side."""
+
+    title: str
+    blocks: Sequence[Table | Chart | str]
+    half: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """Every text on a page is shown as typed."""
+
+    title: str
+    subtitle: str = ""
+    headline: str
+    explanation: str = ""
+    tone: Tone = "neutral"
+    stats: Sequence[Stat] = ()
+    sections: Sequence[Section] = ()
+
+
+def write_page(page: Page, path: str | PathLike[str]) -> None:
+    blocks = [block for section in page.sections for block in section.blocks]
+    charts = [block for block in blocks if isinstance(block, Chart)]
+    text = (
+        _environment()
+        .get_template("page.html")
+        .render(
+            page=page,
+            charts=[_strict(vars(chart)) for chart in charts],
+            plotly=_plotly_script() if charts else "",
+            version=VERSION,
+        )
+    )
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="replace")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("hybrid_lrp.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["map"] = lambda block: isinstance(block, MapChart)
+    environment.globals.update(
+        cells=_cells, is_numeric=_is_numeric, FIRST_ROWS=FIRST_ROWS, MOST_ROWS=MOST_ROWS
+    )
+    return environment
+
+
+def _plotly_script() -> Markup:
+    from plotly.offline import get_plotlyjs
+
+    return Markup(get_plotlyjs())
+
+
+def _strict(value: Any) -> Any:
+    """JSON values, with null for NaN and infinity: Plotly leaves a gap there."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    return _strict(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, float | int | Real) and not isinstance(value, bool)
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    return all(_is_number(row[column]) or is_blank(row[column]) for row in table.rows)
+
+
+def _cells(table: Table, row: Sequence[Any], columns: Sequence[int]) -> Markup:
+    """A row's cells. A macro would take seconds over the rows of 10,000 customers."""
+    return Markup("".join(_cell(table, table.headers[column], row[column]) for column in columns))
+
+
+def _cell(table: Table, header: str, value: Any) -> str:
+    if is_blank(value):
+        return "<td></td>"
+    if isinstance(value, str) or not _is_number(value):
+        return f"<td>{escape(value)}</td>"
+    text = percent(value) if table.is_fraction(header) and value else money(value)
+    if table.is_fraction(header) and not value:
+        text = "0%"
+    if header in table.bars:
+        kind = "bar over" if value > 1 + 1e-6 else "bar"
+        text = f'<span class="{kind}" style="--share:{min(value, 1):.1%}"></span><b>{text}</b>'
+    return f'<td class="n" data-value="{value:.12g}">{text}</td>'
