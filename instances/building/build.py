@@ -4,15 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from hybrid_lrp.instances.building.cells import label_of
 from hybrid_lrp.instances.building.consistency import find_inconsistencies
 from hybrid_lrp.instances.building.geometry import computed_distances, listed_distances
-from hybrid_lrp.instances.building.headers import match_names
-from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, raw_table
-from hybrid_lrp.instances.building.tables import parse_settings, parse_table, with_schema_names
-from hybrid_lrp.instances.columns import columns_of
+from hybrid_lrp.instances.building.headers import Vocabulary
+from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, raw_table, shown
+from hybrid_lrp.instances.building.settings import SETTINGS, parse_settings, settings_in
+from hybrid_lrp.instances.building.suspicions import warn_of_likely_mistakes
+from hybrid_lrp.instances.building.synonyms import TABLE_SYNONYMS
+from hybrid_lrp.instances.building.tables import parse_table, with_schema_names
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.schema import FORMAT, MOST_CUSTOMERS, MOST_FACILITIES, TABLES, Settings
+from hybrid_lrp.instances.schema import FORMAT, MOST_CUSTOMERS, MOST_FACILITIES, TABLES
+
+MOST_ROWS = {"customers": MOST_CUSTOMERS, "facilities": MOST_FACILITIES}
+_NEEDED_TABLES = ("facilities", "customers")
+_ENTRIES = Vocabulary(["format", "settings", *TABLES, *SETTINGS], TABLE_SYNONYMS)
 
 
 def from_tables(tables: Mapping[str, Any] | None = None, /, **named: Any) -> Instance:
@@ -21,21 +28,27 @@ def from_tables(tables: Mapping[str, Any] | None = None, /, **named: Any) -> Ins
     Name each table (`customers=...`), and give settings either as `settings={...}` or one by one
     (`problem="siting"`). A single dict in the shape of a JSON instance works too.
     """
+    if not isinstance(tables, Mapping | None):
+        raise InputError(
+            f"expected tables by name, as in customers=..., not {type(tables).__name__}"
+        )
     return build(raw_instance({**(tables or {}), **named}))
 
 
 def raw_instance(document: Mapping[str, Any], file: str = "") -> RawInstance:
     """Sort the entries of a format 1 document into settings and tables."""
-    faults: list[str] = []
-    known = ["format", "settings", *TABLES, *columns_of(Settings)]
-    headers = match_names(document, known, lambda key: in_file(file, f"table {key}"), faults)
-    if faults:
-        raise InputError(*faults)
-    entries = {name: document[key] for name, key in headers.items() if document[key] is not None}
-    if (stated := entries.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
+    raw = RawInstance(file=file)
+    given = {str(key): entry for key, entry in document.items() if entry is not None}
+    headers = _ENTRIES.match(given, lambda key: in_file(file, f"table {shown(key)}"), raw.faults)
+    entries = {name: given[key] for name, key in headers.items()}
+    if label_of(stated := entries.pop("format", FORMAT)) != str(FORMAT):
         cause = f"format {stated!r} is not format {FORMAT}; a newer hybrid-lrp may read it"
         raise InputError(in_file(file, cause))
-    raw = RawInstance(_raw_settings(entries.pop("settings", {}), file), file=file)
+    settings = entries.pop("settings", {})
+    if isinstance(settings, Mapping):
+        raw.settings = {str(name): value for name, value in settings.items()}
+    else:
+        raw.settings = settings_in(raw_table("settings", settings, file), raw.faults)
     for name, entry in entries.items():
         if name in TABLES:
             raw.tables[name] = raw_table(name, entry, file)
@@ -44,35 +57,22 @@ def raw_instance(document: Mapping[str, Any], file: str = "") -> RawInstance:
     return raw
 
 
-def _raw_settings(settings: Any, file: str) -> dict[str, Any]:
-    if isinstance(settings, Mapping):
-        return {str(name): value for name, value in settings.items()}
-    table = raw_table("settings", settings, file)
-    if not {"name", "value"} <= table.columns.keys():
-        raise InputError(f"{table.where()}: expected the columns name and value")
-    return dict(zip(map(str, table.columns["name"]), table.columns["value"], strict=True))
-
-
 def build(raw: RawInstance) -> Instance:
     """Parse and check everything, and report all faults at once."""
-    _refuse_past_limits(raw)
-    faults: list[str] = []
+    for name, most in MOST_ROWS.items():
+        if len(raw.tables.get(name, ())) > most:
+            raise past_limit(raw.tables[name].where(), most)
+    faults = list(raw.faults)
     settings = parse_settings(raw, faults)
     named = {
-        name: with_schema_names(raw.tables.get(name) or RawTable(name, {}, raw.file), faults)
+        name: with_schema_names(raw.tables.get(name, RawTable(name, {}, raw.file)), faults)
         for name in TABLES
     }
-    faults += [
-        in_file(raw.file, f"table {name}: is missing")
-        for name in ("facilities", "customers")
-        if name not in raw.tables
-    ]
-    lacks_tables = any(name not in raw.tables for name in ("facilities", "customers")) or any(
-        len(named[name]) < len(table) for name, table in raw.tables.items()
-    )
+    absent = [name for name in _NEEDED_TABLES if name not in raw.tables]
+    faults += [in_file(raw.file, f"table {name}: is missing") for name in absent]
     tables: dict[str, Any] = {n: parse_table(named[n], settings.problem, faults) for n in TABLES}
-    if lacks_tables:  # every reference to them would be one more fault
-        raise InputError(*faults)
+    if absent or any(len(named[name]) < len(table) for name, table in raw.tables.items()):
+        raise InputError(*faults)  # every reference to a lost table would be one more fault
     rows = tables.pop("distances")
     instance = Instance(settings, distances=None, **tables)  # type: ignore[arg-type]
     faults += find_inconsistencies(instance, named)
@@ -83,13 +83,13 @@ def build(raw: RawInstance) -> Instance:
     )
     if faults:
         raise InputError(*faults)
-    return replace(instance, distances=distances)
+    instance = replace(instance, distances=distances)
+    warn_of_likely_mistakes(instance, named, raw.file)
+    return instance
 
 
-def _refuse_past_limits(raw: RawInstance) -> None:
-    for name, most in (("customers", MOST_CUSTOMERS), ("facilities", MOST_FACILITIES)):
-        if name in raw.tables and len(table := raw.tables[name]) > most:
-            raise InputError(
-                f"{table.where()}: has {len(table):,} rows, and the limit is {most:,}; "
-                "merge nearby rows, or solve each region apart"
-            )
+def past_limit(where: str, most: int) -> InputError:
+    return InputError(
+        f"{where}: has more rows than the limit of {most:,}; "
+        "merge nearby rows, or solve each region apart"
+    )

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints, Texts
+from hybrid_lrp.instances.building.cells import is_blank
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.distances import ComputedDistances, ListedDistances
-from hybrid_lrp.instances.errors import number, warn
+from hybrid_lrp.instances.errors import MOST_FAULTS_SHOWN, number, warn
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import TABLES, TIERS, DistanceRows
 
@@ -55,7 +56,9 @@ def _find_missing_coordinates(
         if len(rows) and axis not in raw.columns:
             faults.append(f"{raw.where(column=axis)}: is missing; {cure}")
         else:
-            faults.extend(f"{raw.where(int(row), axis)}: has no value; {cure}" for row in rows)
+            # A cell that is not blank has its own fault already.
+            blank = [int(row) for row in rows if is_blank(raw.columns[axis][row])]
+            faults.extend(f"{raw.where(row, axis)}: has no value; {cure}" for row in blank)
 
 
 def listed_distances(
@@ -69,12 +72,12 @@ def listed_distances(
     keys = origins[known] * count + destinations[known]
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     earlier = known[first[group]]
-    for clash in np.flatnonzero(rows.distance[known] != rows.distance[earlier]):
+    for clash in np.flatnonzero(rows.distance[known] != rows.distance[earlier])[:MOST_FAULTS_SHOWN]:
         row, other = int(known[clash]), int(earlier[clash])
         faults.append(
             f"{raw.where(row, 'distance')}: {rows.from_[row]} to {rows.to[row]} is "
             f"{number(rows.distance[row])} here, but {number(rows.distance[other])} "
-            f"in row {raw.row_number(other)}"
+            f"in {raw.row_label(other)}"
         )
     kept = known[np.sort(first)]
     hosted = len(instance.sources) + np.flatnonzero(instance.hosts >= 0)

@@ -1,10 +1,14 @@
 """Matching the names that people write to the names of the schema."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 
+from hybrid_lrp.instances.building.synonyms import COLUMN_SYNONYMS
+from hybrid_lrp.instances.columns import columns_of
 from hybrid_lrp.instances.errors import closest, warn
-from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX
+from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX, TABLES
+
+_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 
 
 def normal_name(header: str) -> str:
@@ -12,27 +16,68 @@ def normal_name(header: str) -> str:
     return re.sub(r"[\s_-]+", "_", header.strip().lower())
 
 
-def match_names(
-    headers: Iterable[str],
-    known: Collection[str],
-    where: Callable[[str], str],
-    faults: list[str],
-) -> dict[str, str]:
-    """The header for each known name. Others get a warning, or a fault if they look misspelt."""
-    matched: dict[str, str] = {}
-    unknown = []
-    for header in headers:
+def _squeezed(header: str) -> str:
+    """`OpeningCost (EUR)` as `openingcost`."""
+    return normal_name(_UNIT.sub("", header)).replace("_", "")
+
+
+class Vocabulary:
+    """The names that are known in one place, and their synonyms."""
+
+    def __init__(
+        self, names: Collection[str], synonyms: Mapping[str, Iterable[str]] | None = None
+    ) -> None:
+        self.names = names
+        self._loose = {
+            _squeezed(other): name for name, others in (synonyms or {}).items() for other in others
+        } | {_squeezed(name): name for name in names}
+
+    def meaning(self, header: str) -> str | None:
+        """The name that a header stands for."""
         name = normal_name(header)
-        if name in matched:
-            faults.append(f"{where(header)}: means the same as {matched[name]!r}; keep one of them")
-        elif name in known or ("opening_cost" in known and name.startswith(OPENING_ITEM_PREFIX)):
-            matched[name] = header
-        else:
-            unknown.append(header)
-    absent = [name for name in known if name not in matched]
-    for header in unknown:
-        if guess := closest(normal_name(header), absent, cutoff=0.82):
-            faults.append(f"{where(header)}: unknown name. Did you mean {guess!r}?")
-        else:
-            warn(f"{where(header)}: unknown name, ignored")
-    return matched
+        if name in self.names:
+            return name
+        if _squeezed(header) in self._loose:
+            return self._loose[_squeezed(header)]
+        is_item = "opening_cost" in self.names and name.startswith(OPENING_ITEM_PREFIX)
+        return name if is_item else None
+
+    def candidates(self, headers: Iterable[str]) -> dict[str, list[str]]:
+        """The headers for each name. The name itself beats its synonyms."""
+        found: dict[str, list[str]] = {}
+        for header in headers:
+            if name := self.meaning(header):
+                found.setdefault(name, []).append(header)
+        return {
+            name: [header for header in rivals if normal_name(header) == name] or rivals
+            for name, rivals in found.items()
+        }
+
+    def misspelt(self, header: str, present: Collection[str]) -> str | None:
+        """The absent name of which an unknown header looks like a misspelling."""
+        word = normal_name(_UNIT.sub("", header))
+        absent = [name for name in self.names if name not in present]
+        shuffled = (name for name in absent if len(name) > 3 and sorted(name) == sorted(word))
+        return closest(word, absent, cutoff=0.82) or next(shuffled, None)
+
+    def match(
+        self, headers: Collection[str], where: Callable[[str], str], faults: list[str]
+    ) -> dict[str, str]:
+        """The header for each name. Others get a warning, or a fault if they look misspelt."""
+        candidates = self.candidates(headers)
+        for header in headers:
+            name = self.meaning(header)
+            if name is None and (guess := self.misspelt(header, candidates)):
+                faults.append(f"{where(header)}: unknown name. Did you mean {guess!r}?")
+            elif name is None:
+                warn(f"{where(header)}: unknown name, ignored")
+            elif header not in candidates[name]:
+                warn(f"{where(header)}: ignored, since {candidates[name][0]!r} gives the {name}")
+            elif header != (first := candidates[name][0]):
+                faults.append(f"{where(header)}: means the same as {first!r}; keep one of them")
+        return {name: rivals[0] for name, rivals in candidates.items()}
+
+
+def column_vocabulary(table: str) -> Vocabulary:
+    names = ("name", "value", "meaning") if table == "settings" else columns_of(TABLES[table])
+    return Vocabulary(names, COLUMN_SYNONYMS[table])

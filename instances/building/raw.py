@@ -4,6 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from hybrid_lrp.instances.building.cells import label_of
+from hybrid_lrp.instances.building.decimals import DecimalMark
+from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.errors import InputError
 
 
@@ -15,6 +20,8 @@ class RawTable:
     columns: dict[str, Any]  # header to a list or an array of cells
     file: str = ""
     row_numbers: Sequence[int] | None = None  # as the file counts them; by default from 1
+    decimal_mark: DecimalMark = DecimalMark.LIKELY_POINT
+    headers: Mapping[str, str] = field(default_factory=dict)  # the file's, once they are renamed
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
@@ -22,15 +29,21 @@ class RawTable:
     def row_number(self, row: int) -> int:
         return row + 1 if self.row_numbers is None else self.row_numbers[row]
 
+    def row_label(self, row: int) -> str:
+        """How a message about one row points to another."""
+        return f"row {self.row_number(row)}"
+
     def where(self, row: int | None = None, column: str | None = None) -> str:
         """The start of a message: file, table, row and column."""
         parts = [f"table {self.name}"]
         if row is not None:
-            label = f"row {self.row_number(row)}"
-            id_ = self.columns["id"][row] if "id" in self.columns and column != "id" else None
-            parts.append(label if id_ is None else f"{label} ({id_})")
+            has_id = "id" in self.columns and column != "id"
+            id_ = label_of(self.columns["id"][row]) if has_id else ""
+            parts.append(f"row {self.row_number(row)}" + (f" ({shown(id_)})" if id_ else ""))
         if column is not None:
-            parts.append(f"column {column}")
+            header = self.headers.get(column, column)
+            was = "" if normal_name(header) == normal_name(column) else f" ({shown(header)})"
+            parts.append(f"column {shown(column)}{was}")
         return in_file(self.file, ", ".join(parts))
 
 
@@ -41,10 +54,17 @@ class RawInstance:
     settings: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, RawTable] = field(default_factory=dict)
     file: str = ""
+    faults: list[str] = field(default_factory=list)  # found in reading, to report with the rest
 
 
 def in_file(file: str, message: str) -> str:
     return f"{file}: {message}" if file else message
+
+
+def shown(text: str) -> str:
+    """Users' text, fit for one line of a message."""
+    text = text.strip()[:80]
+    return text if text.isprintable() else repr(text)
 
 
 def raw_table(name: str, table: Any, file: str = "") -> RawTable:
@@ -68,7 +88,9 @@ def raw_table(name: str, table: Any, file: str = "") -> RawTable:
 
 
 def _cells(raw: RawTable, header: Any, cells: Any) -> Any:
-    if getattr(cells, "ndim", None) == 1 and not hasattr(cells, "iloc"):
+    if isinstance(cells, np.ndarray):
+        cells = cells if cells.ndim == 1 and cells.dtype.kind in "fiuO" else cells.tolist()
+    if isinstance(cells, np.ndarray):
         return cells
     if isinstance(cells, str | bytes | Mapping) or not isinstance(cells, Iterable):
         raise InputError(f"{raw.where(column=str(header))}: expected a list of cells")

@@ -18,7 +18,7 @@ def unbuild(instance: Instance) -> RawInstance:
     specs = columns_of(Settings)
     raw = RawInstance(
         {
-            name: _cell(value)
+            name: plain_cell(value)
             for name, value in asdict(instance.settings).items()
             if not specs[name].is_blank(value)
         }
@@ -49,7 +49,8 @@ def table_rows(table: RawTable) -> Iterator[dict[str, Any]]:
         }
 
 
-def _cell(value: Any) -> Any:
+def plain_cell(value: Any) -> Any:
+    """A stored value as files have it: None for a blank, and 7 for 7.0."""
     if isinstance(value, float):
         return None if not np.isfinite(value) else int(value) if value.is_integer() else value
     return None if value == "" else value
@@ -65,7 +66,7 @@ def _columns(table: Table) -> dict[str, list[Any]]:
     for name, array in arrays.items():
         spec, values = specs.get(name) or specs["opening_cost"], array.tolist()
         if values and (name == "day" or name not in specs or not all(map(spec.is_blank, values))):
-            columns[name] = [_cell(value) for value in values]
+            columns[name] = [plain_cell(value) for value in values]
     return columns
 
 

@@ -8,76 +8,90 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid_lrp.instances.building.build import build
-from hybrid_lrp.instances.building.cells import CellError, is_blank, parse_cell, text_of
-from hybrid_lrp.instances.building.headers import normal_name
+from hybrid_lrp.instances.building.cells import CellError, is_blank, label_of, parse_cell
+from hybrid_lrp.instances.building.headers import column_vocabulary, normal_name
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable
-from hybrid_lrp.instances.building.unbuild import unbuild
-from hybrid_lrp.instances.columns import Column, columns_of
+from hybrid_lrp.instances.building.settings import SETTING_NAMES, SETTINGS
+from hybrid_lrp.instances.building.tables import column_spec
+from hybrid_lrp.instances.building.unbuild import plain_cell, unbuild
+from hybrid_lrp.instances.columns import Column
 from hybrid_lrp.instances.errors import InputError, unknown_name
-from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX, TABLES, Settings
+from hybrid_lrp.instances.instance import DEFAULT_VEHICLE, Instance
+from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX
 
 
 def build_with_changes(raw: RawInstance, changes: Mapping[str, Any]) -> Instance:
     """Make the changes to `raw`, in order, and build it."""
+    made, faults = {}, []
     for target, value in changes.items():
-        _change(raw, target, value)
-    return replace(build(raw), changes=dict(changes))
+        try:
+            made[target] = _change(raw, str(target), value)
+        except CellError as error:
+            faults.append(f"cannot set {target}: {error}")
+    if faults:
+        raise InputError(*raw.faults, *faults)
+    return replace(build(raw), changes=made)
 
 
 def changed_instance(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     changed = build_with_changes(unbuild(instance), changes)
-    return replace(changed, changes={**instance.changes, **changes})
+    # Changes replay in order, so one that is made again moves to the end.
+    earlier = {target: old for target, old in instance.changes.items() if target not in changes}
+    return replace(changed, changes={**earlier, **changed.changes})
 
 
-def _change(raw: RawInstance, target: str, value: Any) -> None:
+def _change(raw: RawInstance, target: str, value: Any) -> Any:
+    """Make one change, and return the cell that was written."""
     table_name, dot, rest = target.removeprefix("settings.").partition(".")
     if not dot:
-        name = normal_name(table_name)
-        _check_value(target, value, "setting", name, columns_of(Settings))
-        raw.settings = {key: old for key, old in raw.settings.items() if normal_name(key) != name}
-        raw.settings[name] = value
-        return
-    if table_name not in raw.tables:
-        raise InputError(f"cannot set {target}: {unknown_name('table', table_name, raw.tables)}")
-    id_, dot, column = rest.rpartition(".")  # ids may hold dots; column names do not
-    column, specs = normal_name(column), columns_of(TABLES[table_name])
-    spec_name = "opening_cost" if column.startswith(OPENING_ITEM_PREFIX) else column
-    _check_value(target, value, "column", spec_name, specs)
-    table = raw.tables[table_name]
-    rows = [_row_of(table, id_, target)] if dot else range(len(table))
-    _write(table, column, rows, value)
+        return _change_setting(raw, table_name, value)
+    table = _table(raw, normal_name(table_name))
+    id_, dot, header = rest.rpartition(".")  # ids may hold dots; column names do not
+    vocabulary = column_vocabulary(table.name)
+    if (column := vocabulary.meaning(header)) is None:
+        raise CellError(unknown_name("column", header, vocabulary.names))
+    cell = _cell(value, column_spec(table.name, column))
+    headers = {name: rivals[0] for name, rivals in vocabulary.candidates(table.columns).items()}
+    rows = [_row_of(table, headers.get("id", "id"), id_)] if dot else range(len(table))
+    _write(table, headers.get(column, column), rows, cell)
     if column == "opening_cost":  # the new value is the whole cost
-        for header in [*table.columns]:
-            if normal_name(header).startswith(OPENING_ITEM_PREFIX):
-                _write(table, normal_name(header), rows, 0)
+        for name in headers:
+            if name.startswith(OPENING_ITEM_PREFIX):
+                _write(table, headers[name], rows, 0)
+    return cell
 
 
-def _check_value(
-    target: str, value: Any, what: str, name: str, specs: Mapping[str, Column]
-) -> None:
-    if name not in specs:
-        raise InputError(f"cannot set {target}: {unknown_name(what, name, specs)}")
-    try:
-        parse_cell(value, specs[name])
-    except CellError as error:
-        raise InputError(f"cannot set {target}: {error}") from None
+def _change_setting(raw: RawInstance, header: str, value: Any) -> Any:
+    if (name := SETTING_NAMES.meaning(header)) is None:
+        raise CellError(unknown_name("setting", header, SETTINGS))
+    cell = _cell(value, SETTINGS[name])
+    kept = {key: old for key, old in raw.settings.items() if SETTING_NAMES.meaning(key) != name}
+    raw.settings = {**kept, name: cell}
+    return cell
 
 
-def _header(table: RawTable, column: str) -> str:
-    return next((header for header in table.columns if normal_name(header) == column), column)
+def _cell(value: Any, spec: Column) -> Any:
+    """The value, parsed at once so that a file's decimal comma does not apply to it."""
+    parsed = parse_cell(value, spec)
+    return None if is_blank(value) else plain_cell(parsed)
 
 
-def _row_of(table: RawTable, id_: str, target: str) -> int:
-    cells = table.columns.get(_header(table, "id"), ())
-    ids = ["" if is_blank(cell) else text_of(cell) for cell in cells]
-    if id_ not in ids:
-        raise InputError(f"cannot set {target}: {unknown_name(f'id in {table.name}', id_, ids)}")
-    return ids.index(id_)
+def _table(raw: RawInstance, name: str) -> RawTable:
+    if name == "vehicles" and not raw.tables.get(name):
+        raw.tables[name] = RawTable(name, {"id": [DEFAULT_VEHICLE]}, raw.file)
+    if name not in raw.tables:
+        raise CellError(unknown_name("table", name, raw.tables))
+    return raw.tables[name]
 
 
-def _write(table: RawTable, column: str, rows: Any, value: Any) -> None:
-    header = _header(table, column)
+def _row_of(table: RawTable, id_header: str, id_: str) -> int:
+    ids = [label_of(cell) for cell in table.columns.get(id_header, ())]
+    if label_of(id_) not in ids:
+        raise CellError(unknown_name(f"id in {table.name}", id_, ids))
+    return ids.index(label_of(id_))
+
+
+def _write(table: RawTable, header: str, rows: Any, value: Any) -> None:
     cells = list(table.columns.get(header, [None] * len(table)))
     for row in rows:
         cells[row] = value

@@ -12,7 +12,9 @@ from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.readers.benchmarks import BENCHMARK_FORMATS, read_benchmark
 from hybrid_lrp.instances.readers.documents import read_document
+from hybrid_lrp.instances.readers.spreadsheets import read_folder, read_workbook
 from hybrid_lrp.instances.readers.text import decode, file_bytes
+from hybrid_lrp.instances.readers.workbooks import is_workbook
 
 EXAMPLE_PREFIX = "example:"
 
@@ -35,14 +37,29 @@ def read(
         instance = example(str(path).removeprefix(EXAMPLE_PREFIX))
         return instance.with_changes(changes) if changes else instance
     path = Path(path)
-    instance = build_with_changes(_read_raw(path, format), changes or {})
+    return named_after(path, build_with_changes(_read_raw(path, format), changes or {}))
+
+
+def named_after(path: Path, instance: Instance) -> Instance:
+    """The instance, with the file's name if it has none of its own."""
     if instance.name:
         return instance
-    return replace(instance, settings=replace(instance.settings, name=path.resolve().stem))
+    name = os.fsencode(Path(os.path.abspath(path)).stem).decode(errors="replace")
+    return replace(instance, settings=replace(instance.settings, name=name))
 
 
 def _read_raw(path: Path, format: str | None) -> RawInstance:
-    text = decode(file_bytes(path), str(path))
+    if os.path.isdir(path):
+        return read_folder(path)
+    data = file_bytes(path)
+    if is_workbook(path, data):
+        return read_workbook(data, str(path))
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f"{path}: one table is not an instance. Give the folder that holds settings.csv and "
+            "the other tables, or make an instance with `hybrid-lrp import`"
+        )
+    text = decode(data, str(path))
     is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("{", "[")
     if format == "schneider" or (is_json and format is None):
         return read_document(text, str(path), format)

@@ -2,18 +2,27 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.building.build import raw_instance
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.readers.benchmarks.schneider import schneider
+from hybrid_lrp.instances.readers.text import decode, file_bytes
+
+
+def read_json(path: Path) -> Any:
+    return parse_json(decode(file_bytes(path), str(path)), str(path))
 
 
 def parse_json(text: str, file: str) -> Any:
     """The value in a JSON text. A name given twice is refused, since one value would be lost."""
+    if not text or text.isspace():
+        raise InputError(f"{file}: is empty")
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        # NaN stays a word, so that it is not taken for a blank.
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_constant=str)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{file}, {place}: not valid JSON: {error.msg}") from None

@@ -12,14 +12,14 @@ from hybrid_lrp.instances.errors import InputError
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise `InputError` now if `replacing(path)` would later, and leave nothing behind."""
-    with _reported(path):
+    with reported(path):
         _create_beside(_target(path)).unlink()
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same extension, which takes `path`'s place on success."""
-    with _reported(path):
+    with reported(path):
         target = _target(path)
         temporary = _create_beside(target)
         try:
@@ -32,7 +32,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 @contextmanager
-def _reported(path: str | os.PathLike[str]) -> Iterator[None]:
+def reported(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn a failure to write into an `InputError`."""
     try:
         yield
     except OSError as error:

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.writers.atomic import replacing
@@ -20,11 +21,14 @@ def csv_cell(value: Any) -> Any:
 
 
 def write_csv(path: str | os.PathLike[str], rows: Iterable[Iterable[Any]]) -> None:
-    """Write rows, the header first, with the byte-order mark by which Excel knows UTF-8."""
-    with (
-        replacing(path) as temporary,
-        temporary.open("w", encoding="utf-8-sig", newline="") as file,
-    ):
+    """Replace a CSV file by these rows, the header first."""
+    with replacing(path) as temporary:
+        fill_csv(temporary, rows)
+
+
+def fill_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    # Excel knows UTF-8 only by its byte-order mark.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerows(map(csv_cell, row) for row in rows)
 
 
@@ -35,19 +39,24 @@ def workbook_cell(sheet: Any, value: Any) -> Any:
     cell = WriteOnlyCell(sheet, _storable(value))
     if isinstance(value, str):
         cell.data_type = "s"
+    elif _needs_17_digits(value) and sheet.parent.write_only:
+        cell.value = repr(float(value))
+        cell.data_type = "n"
     return cell
 
 
 def append_row(sheet: Any, values: Iterable[Any]) -> None:
     """Add a row to an openpyxl sheet, write-only or not."""
-    sheet.append(
-        [
-            workbook_cell(sheet, value)
-            if isinstance(value, str) and value.startswith(("=", "#"))
-            else _storable(value)
-            for value in values
-        ]
-    )
+    sheet.append([workbook_cell(sheet, v) if _needs_care(v) else _storable(v) for v in values])
+
+
+def _needs_care(value: Any) -> bool:
+    return value.startswith(("=", "#")) if isinstance(value, str) else _needs_17_digits(value)
+
+
+def _needs_17_digits(value: Any) -> bool:
+    """openpyxl writes 16, too few to keep every number."""
+    return isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value
 
 
 def _storable(value: Any) -> Any:
