@@ -11,7 +11,7 @@ from hybrid_lrp.instances.building.cells import is_blank, label_of
 from hybrid_lrp.instances.building.headers import column_vocabulary
 from hybrid_lrp.instances.building.raw import RawTable, shown
 from hybrid_lrp.instances.building.tables import with_numbers_read
-from hybrid_lrp.instances.errors import InputError, warn
+from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.readers.grid import Grid
 from hybrid_lrp.instances.schema import TIERS
 
@@ -75,8 +75,9 @@ def matrix_table(
     rows = grid.body(top_row, faults)
     if not rows or 2 * recognised < sum(map(bool, top)) - 1 or not recognised:
         raise InputError(
-            f"{grid.file}: has neither the columns from, to and distance, nor the ids of "
-            "sources, facilities or customers along its top row and its left edge, as a matrix has"
+            f"{grid.file}: has neither the columns from, to and distance, nor a matrix with known "
+            f"ids along its top. It starts with: {listed(map(repr, map(label_of, grid.rows[0])))}. "
+            "`import` takes other headers with --column distances.from=HEADER, and so on"
         )
     top += [""] * (len(rows[0]) - len(top))
     left, *used = (c for c in range(len(top)) if top[c] or not all(is_blank(r[c]) for r in rows))

@@ -2,18 +2,12 @@
 
 import json
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.building.build import raw_instance
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.readers.benchmarks.schneider import schneider
-from hybrid_lrp.instances.readers.text import decode, file_bytes
-
-
-def read_json(path: Path) -> Any:
-    return parse_json(decode(file_bytes(path), str(path)), str(path))
 
 
 def parse_json(text: str, file: str) -> Any:

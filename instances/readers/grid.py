@@ -90,7 +90,7 @@ class Grid:
         for column, header in enumerate(headers):
             cells = list(map(itemgetter(column), rows))
             if header or not all(map(is_blank, cells)):
-                header = header or f"number {column + 1}"
+                header = header or f"unnamed {column + 1}"
                 while header in raw.columns:  # kept apart, for matching to report
                     header += " "
                 raw.columns[header] = cells

@@ -1,0 +1,1 @@
+"""From a planner's own tables, under their own headers, to an instance."""

@@ -1,0 +1,1 @@
+"""Distances along the streets of a road map."""
