@@ -71,6 +71,13 @@ class LinearProgram:
     def set_costs(self, columns: Any, cost: Any) -> None:
         require(self._highs.changeColsCost(*_chosen(columns, cost)), "costs")
 
+    def basis(self) -> Any:
+        """The present basis, for `set_basis` while the rows and columns are as many as now."""
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        require(self._highs.setBasis(basis), "the basis")
+
     def solve(self, run: Run, seconds: float = math.inf) -> Solution:
         """Solve until done, until `seconds` have passed or until the run should stop."""
         budget, restarted = run.stage(seconds), False

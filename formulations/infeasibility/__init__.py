@@ -1,0 +1,20 @@
+"""Why an instance has no plan, in the user's own ids and numbers."""
+
+from itertools import chain
+
+from hybrid_lrp.formulations.infeasibility import fleets, reach, sites, supply
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.run import Run
+
+
+def simple_reason(instance: Instance) -> str | None:
+    """A proof of infeasibility by a count, a sum or a distance. None proves nothing."""
+    checks = sites.reasons, supply.reasons, fleets.reasons, reach.reasons
+    return next(chain.from_iterable(check(instance) for check in checks), None)
+
+
+def shortfall_reason(instance: Instance, run: Run) -> str | None:
+    """For an infeasible instance, the least that would have to give; None if time runs out."""
+    from hybrid_lrp.formulations.infeasibility.shortfall import least_shortfall
+
+    return least_shortfall(instance, run)
