@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. Modules below this one are priv
 
 from hybrid_lrp.bounding import Bound, bound, check
 from hybrid_lrp.check import Audit, Violation
+from hybrid_lrp.comparison import compare
 from hybrid_lrp.instances.building.build import from_tables
 from hybrid_lrp.instances.costs import cost_per_km, trip_cost
 from hybrid_lrp.instances.errors import InputError, InputWarning
@@ -16,6 +17,10 @@ from hybrid_lrp.instances.readers import read
 from hybrid_lrp.result import Result
 from hybrid_lrp.saved import read_result
 from hybrid_lrp.solving import solve
+from hybrid_lrp.studies.benchmarking import bench
+from hybrid_lrp.studies.study import Study
+from hybrid_lrp.studies.sweeping import sweep
+from hybrid_lrp.studies.tuning import tune
 from hybrid_lrp.version import VERSION
 
 __version__ = VERSION
@@ -30,9 +35,12 @@ __all__ = [
     "Plan",
     "Result",
     "Route",
+    "Study",
     "Violation",
+    "bench",
     "bound",
     "check",
+    "compare",
     "cost_per_km",
     "example",
     "from_tables",
@@ -40,5 +48,7 @@ __all__ = [
     "read",
     "read_result",
     "solve",
+    "sweep",
     "trip_cost",
+    "tune",
 ]

@@ -28,7 +28,7 @@ def generate(
     seed: int = 0,
     features: Iterable[str] = (),
     preset: str | None = None,
-    center: Sequence[float] | None = None,
+    center: Sequence[float] | str | None = None,
 ) -> Instance:
     """A random, feasible instance in a region 100 km across. The same seed gives the same one.
 

@@ -51,7 +51,7 @@ def make_recipe(
     seed: int,
     features: Iterable[str],
     preset: str | None,
-    center: Sequence[float] | None,
+    center: Sequence[float] | str | None,
 ) -> Recipe:
     if problem not in PROBLEMS:
         raise InputError(unknown_name("problem", str(problem), PROBLEMS))

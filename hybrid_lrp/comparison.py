@@ -1,0 +1,141 @@
+"""`compare`: methods and saved plans on one instance, all measured against the best bound."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hybrid_lrp.bounding import Bound, bound
+from hybrid_lrp.instances.errors import InputError
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.methods import method_names
+from hybrid_lrp.options import check_options, checked_number
+from hybrid_lrp.restating import is_refuted, on_bound, priced
+from hybrid_lrp.result import Result
+from hybrid_lrp.saved import PlanLike, as_plan, read_result
+from hybrid_lrp.solving import require_instance, solve
+from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
+from hybrid_lrp.studies.running.jobs import Failure
+from hybrid_lrp.studies.running.solves import as_result
+
+
+def compare(
+    instance: Instance,
+    methods: Methods | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    plans: Iterable[PlanLike] = (),
+    iterations: int | None = None,
+    workers: int | None = None,
+    router: str | None = None,
+    params: Mapping[str, Any] | None = None,
+    bound_time: float | None = None,
+    progress: bool = False,
+) -> list[Result]:
+    """A result for each method and then each saved plan, all with the best bound that is proven.
+
+    Args:
+        methods: names, your own functions, or a dict of them by label; by default, all of the
+            problem's but `auto`. Brackets give one its own options: `"hybrid[router=ortools]"`.
+        time_limit: seconds for each method. They run one after another.
+        plans: plans, results or result files, which are checked and priced again.
+        router, params: for those methods that take them.
+        bound_time: seconds for a better bound, unless a plan is already proven optimal. The
+            default is the time limit, or 0 where only `iterations` is given.
+
+    Each result's `details["comparison"]` has `above_best`, (cost − best cost) / best cost, and
+    `pairwise_gaps` to each other method, (cost − its cost) / cost.
+    """
+    require_instance(instance)
+    limits: Any = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
+    seconds = check_options(instance.problem, seed=seed, **limits).time_limit
+    if bound_time is None:
+        bound_time = seconds if math.isfinite(seconds) else 0.0
+    bound_time = checked_number("the bound's time", bound_time, 0)
+    is_single = isinstance(plans, str | os.PathLike | Plan | Result | Mapping)
+    saved = [_saved(instance, plan) for plan in _as_list(plans, is_single)]
+    if methods is None:
+        methods = [name for name in method_names(instance.problem) if name != "auto"]
+    entrants = []
+    if methods or not saved:
+        entrants = enter(methods, [instance.problem], router=router, params=params, **limits)
+
+    results = []
+    for entrant in entrants:
+        results.append(_run(instance, entrant, seed, progress))
+        if results[-1].stopped == "interrupted":
+            bound_time = 0.0
+            break
+    results += saved
+    is_settled = any(result.status in ("optimal", "infeasible") for result in results)
+    proven = bound(instance, 0.0 if is_settled else bound_time, workers=workers, progress=progress)
+    labels = distinct_labels(result.method for result in results)
+    results = [replace(one, method=label) for one, label in zip(results, labels, strict=True)]
+    return _with_gaps(_on_best_bound(results, proven))
+
+
+def _as_list(given: Any, is_single: bool) -> list[Any]:
+    return [given] if is_single else list(given)
+
+
+def _run(instance: Instance, entrant: Entrant, seed: int, progress: bool) -> Result:
+    outcome: Result | Failure
+    try:
+        outcome = solve(
+            instance, entrant.method, seed=seed, progress=progress, **entrant.keywords()
+        )
+    except InputError as refusal:  # such as a model too large for memory: the others still run
+        outcome = Failure("error", str(refusal))
+    return as_result(outcome, instance, entrant)
+
+
+def _saved(instance: Instance, given: PlanLike) -> Result:
+    plan, label, seconds = as_plan(given), "plan", 0.0
+    if isinstance(given, Result):
+        label, seconds = given.method, given.seconds
+    elif isinstance(given, str | os.PathLike):
+        label = Path(given).name
+        with contextlib.suppress(InputError, TypeError, ValueError):  # a plan alone has no time
+            seconds = float(read_result(given).seconds)
+    return replace(priced(instance, plan, label), seconds=seconds)
+
+
+def _on_best_bound(results: Sequence[Result], proven: Bound) -> list[Result]:
+    cheapest = min((r.objective for r in results if r.objective is not None), default=math.inf)
+    proofs = [proven.reason, *(r.reason for r in results if r.status == "infeasible")]
+    if math.isinf(cheapest) and (reason := next(filter(None, proofs), None)):
+        no_plan: Any = {"status": "infeasible", "lower_bound": None, "bound_method": None}
+        return [replace(one, reason=one.reason or reason, **no_plan) for one in results]
+    claims: list[Result | Bound] = [*results, proven]
+    bounds = [
+        (claim.lower_bound, claim.bound_method)
+        for claim in claims
+        if claim.lower_bound is not None and not is_refuted(claim.lower_bound, cheapest)
+    ]
+    best, rung = max(bounds, key=lambda pair: pair[0], default=(0.0, "instant"))
+    return [on_bound(result, min(best, cheapest), rung) for result in results]
+
+
+def _with_gaps(results: Sequence[Result]) -> list[Result]:
+    costs = {result.method: result.objective for result in results if result.objective is not None}
+
+    def figures(method: str) -> dict[str, Any]:
+        if method not in costs:
+            return {"above_best": None, "pairwise_gaps": {}}
+        cost, best = costs[method], min(costs.values())
+        others = {name: _share(cost - other, cost) for name, other in costs.items()}
+        del others[method]
+        return {"above_best": _share(cost - best, best), "pairwise_gaps": others}
+
+    return [replace(r, details={**r.details, "comparison": figures(r.method)}) for r in results]
+
+
+def _share(difference: float, whole: float) -> float | None:
+    if abs(difference) <= 1e-9 * whole:
+        return 0.0
+    return difference / whole if whole else None

@@ -1,0 +1,98 @@
+"""`bench`: files × methods × seeds."""
+
+import functools
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from hybrid_lrp.studies.benchmarking import analysis, plots
+from hybrid_lrp.studies.benchmarking.best_known import read_best_known
+from hybrid_lrp.studies.benchmarking.subjects import Files, Subject, gather
+from hybrid_lrp.studies.entrants import BOUND, Entrant, Methods, enter
+from hybrid_lrp.studies.running.runner import Runner, checked_count
+from hybrid_lrp.studies.running.trials import Trial, run_trials
+from hybrid_lrp.studies.study import Outputs, Study, journal_path, output_paths, written
+from hybrid_lrp.wording import counted
+
+
+def bench(
+    files: Files,
+    methods: Methods = "auto",
+    seeds: int = 1,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int = 1,
+    router: str | None = None,
+    params: Mapping[str, Any] | None = None,
+    best_known: str | os.PathLike[str] | None = None,
+    format: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    output: Outputs = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    timeout: float | None = None,
+    progress: bool = False,
+) -> Study:
+    """Run each method on each instance with seeds 0, 1, ..., and compare the methods.
+
+    Args:
+        files: files, folders of files, `example:NAME` or `Instance` objects.
+        methods: names, `"bound"`, your own functions, or a dict of them by label. Brackets give
+            a method options of its own: `"hybrid[router=ortools]"`.
+        time_limit, iterations, workers: the limits of each run, as in `solve`.
+        router, params: for those methods that take them.
+        best_known: a CSV file with the columns `file` and `best_known`, and perhaps `set`.
+        format, changes: as in `read`, for every file.
+        output: `.csv`, `.xlsx` or `.html` files. Each run is added to the `.csv` as it ends, and
+            runs that are already there are not repeated.
+        jobs: runs at a time on this machine; by default, as many as fill its cores.
+        scheduler: the address of a Dask scheduler, or a `Client`, to run on a cluster.
+        timeout: seconds after which a run counts as hanging; by default, 1.5 limits and 5 s.
+    """
+    paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
+    seeds = checked_count("seeds", seeds)
+    subjects = gather(files, read_best_known(best_known), format, changes or {}, paths)
+    entrants = enter(
+        methods,
+        (subject.instance.problem for subject in subjects),
+        router=router,
+        params=params,
+        with_bound=True,
+        time_limit=time_limit,
+        iterations=iterations,
+        workers=workers,
+    )
+    trials = [
+        Trial(subject.instance, entrant, seed, _labels(subject, entrant))
+        for subject in subjects
+        for entrant in entrants
+        for seed in range(1 if entrant.method == BOUND else seeds)
+    ]
+    journal = journal_path(paths)
+    derive = functools.partial(analysis.add_gaps, {s.name: s.best_known for s in subjects})
+    rows, notes = run_trials(trials, runner, timeout, journal, analysis.GAP_COLUMNS, derive)
+    sizes = counted(len(subjects), "instance"), counted(len(entrants), "method")
+    study = Study(
+        title=f"Benchmark of {sizes[1]} on {sizes[0]}, {counted(seeds, 'seed')}",
+        finding=analysis.finding(rows),
+        rows=rows,
+        tables=analysis.tables(rows),
+        notes=notes + analysis.remarks(rows, best_known),
+        interrupted=runner.interrupted,
+        plots=plots.plots(rows),
+    )
+    return written(study, paths, but=journal)
+
+
+def _labels(subject: Subject, entrant: Entrant) -> dict[str, Any]:
+    instance = subject.instance
+    return {
+        "set": subject.set,
+        "instance": subject.name,
+        "problem": instance.problem,
+        "customers": len(instance.customers),
+        "facilities": len(instance.facilities),
+        "sources": len(instance.sources),
+        "method": entrant.label,
+    }

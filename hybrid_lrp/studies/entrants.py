@@ -1,0 +1,152 @@
+"""A method as it enters a study: with its label, and perhaps options of its own.
+
+`hybrid[router=ortools]` and `ga[population=30,generations=35]` name such entrants.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.methods import find_method, method_names
+from hybrid_lrp.options import Options, check_options
+
+MethodLike = str | Callable[..., Any]
+Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]
+
+# Not a method, but `bench` can measure it like one.
+BOUND = "bound"
+# The options of `solve` that an entrant may set beside its method's parameters.
+RUN_OPTIONS = ("router", "time_limit", "iterations", "workers", "gap")
+
+_WITH_OPTIONS = re.compile(r"(.+?)\[([^\[\]]*)\]")
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
+
+
+@dataclass(frozen=True)
+class Entrant:
+    label: str
+    method: MethodLike
+    # Its `RUN_OPTIONS` and parameters, by name.
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.method, str) and ":" not in self.method
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Entrant":
+        return replace(self, settings={**self.settings, **settings})
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments for `solve`."""
+        given = {name: value for name, value in self.settings.items() if value is not None}
+        options = {name: typed(given.pop(name)) for name in RUN_OPTIONS if name in given}
+        return options | {"params": given}
+
+    def options(self, problem: str, seed: int = 0) -> Options:
+        """The checked options; a misspelt name raises an `InputError` with the valid ones."""
+        keywords = self.keywords()
+        if self.method == BOUND:
+            for name in self.settings.keys() - set(RUN_OPTIONS):
+                raise InputError(f"{BOUND}: {unknown_name('option', name, RUN_OPTIONS[1:4:2])}")
+            limits = {name: keywords.get(name) for name in ("time_limit", "workers")}
+            return check_options(problem, **limits)
+        return check_options(problem, self.method, seed=seed, **keywords)
+
+
+def typed(value: Any) -> Any:
+    """Text that spells a number, as that number."""
+    if isinstance(value, str) and re.fullmatch(r"-?\d+", value):
+        return int(value)
+    if isinstance(value, str) and re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", value):
+        return float(value)
+    return value
+
+
+def enter(
+    methods: Methods,
+    problems: Iterable[str],
+    *,
+    router: str | None = None,
+    params: Mapping[str, Any] | None = None,
+    with_bound: bool = False,
+    **limits: Any,
+) -> list[Entrant]:
+    """The entrants, checked for each problem.
+
+    `router` and each of `params` go to the methods that take them, and `limits` to all. What an
+    entrant sets in brackets comes first.
+    """
+    entrants, problems = _labelled(methods), list(dict.fromkeys(problems))
+    shared = dict(params or {}) | ({} if router is None else {"router": router})
+    taken = [_names_taken(entrant, problems, with_bound) for entrant in entrants]
+    for name in shared:
+        if not any(name in names for names in taken):
+            # No method takes it, so the first one's own message says what is valid.
+            entrants[0].with_settings({name: shared[name]}).options(problems[0])
+            known = sorted(set().union(*taken))
+            raise InputError(unknown_name("parameter of these methods", name, known))
+    for position, (entrant, names) in enumerate(zip(entrants, taken, strict=True)):
+        defaults = limits | {name: value for name, value in shared.items() if name in names}
+        entrants[position] = replace(entrant, settings={**defaults, **entrant.settings})
+        for problem in problems:
+            entrants[position].options(problem)
+    return entrants
+
+
+def _names_taken(entrant: Entrant, problems: Sequence[str], with_bound: bool) -> set[str]:
+    """The parameters that a method has in every problem, and `router` if it takes one."""
+    if entrant.method == BOUND and with_bound:
+        return set()
+    names = []
+    for problem in problems:
+        known = method_names(problem) + ([BOUND] if with_bound else [])
+        if entrant.is_built_in and entrant.method not in known:
+            raise InputError(unknown_name(f"{problem} method", str(entrant.method), known))
+        method = find_method(entrant.method, problem)
+        router = {"router"} if method.router or problem == "siting" else set()
+        names.append({parameter.name for parameter in fields(method.parameters)} | router)
+    return set.intersection(*names)
+
+
+def _labelled(methods: Methods) -> list[Entrant]:
+    if isinstance(methods, str):
+        methods = [part for part in _COMMA_OUTSIDE_BRACKETS.split(methods) if part.strip()]
+    if isinstance(methods, Mapping):
+        entrants = [replace(_entrant(method), label=str(key)) for key, method in methods.items()]
+    else:
+        listed = methods if isinstance(methods, Iterable) else [methods]
+        entrants = [_entrant(method) for method in listed]
+    if not entrants:
+        raise InputError("name at least one method")
+    labels = distinct_labels(entrant.label for entrant in entrants)
+    return [replace(one, label=label) for one, label in zip(entrants, labels, strict=True)]
+
+
+def distinct_labels(labels: Iterable[str]) -> list[str]:
+    """The labels, with a number on each repeat."""
+    distinct: list[str] = []
+    for label in labels:
+        number, candidate = 1, label
+        while candidate in distinct:
+            number += 1
+            candidate = f"{label} #{number}"
+        distinct.append(candidate)
+    return distinct
+
+
+def _entrant(method: Any) -> Entrant:
+    if callable(method):
+        named = getattr(method, "func", method)  # a partial goes by its function's name
+        return Entrant(getattr(named, "__name__", type(method).__name__), method)
+    label = str(method).strip()
+    if not (match := _WITH_OPTIONS.fullmatch(label)):
+        return Entrant(label, label)
+    settings = {}
+    for pair in match[2].split(","):
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"method {label}: expected NAME=VALUE in brackets, not {pair!r}")
+        settings[name.replace("-", "_")] = value
+    return Entrant(label, match[1].strip(), settings)

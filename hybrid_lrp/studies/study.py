@@ -1,0 +1,79 @@
+"""What every study returns, and the files that it can be written to."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from hybrid_lrp.instances.errors import InputError, listed
+from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.reports.charts import Chart
+from hybrid_lrp.result import Result
+from hybrid_lrp.studies.tables import Row, Table
+from hybrid_lrp.wording import printable
+
+SUFFIXES = (".csv", ".xlsx", ".html")
+Outputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
+
+
+class Plot(NamedTuple):
+    title: str
+    caption: str
+    chart: Chart
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Study:
+    """The outcome of `bench`, `tune`, `sweep` or `pareto`. Print it to read it.
+
+    `rows` has a dict for each run, scenario or point, ready for `pandas.DataFrame`. `tables` holds
+    the analysis by name, and each has `rows` too. In `sweep` and `pareto`, `results` has the
+    `Result` of each row.
+    """
+
+    title: str
+    finding: str  # the outcome in one sentence
+    rows: Sequence[Row]
+    tables: Mapping[str, Table]
+    notes: Sequence[str] = ()
+    results: Sequence[Result] = ()
+    interrupted: bool = False
+    plots: Sequence[Plot] = ()
+
+    def __repr__(self) -> str:
+        parts = [
+            f"{self.title}\n{self.finding}",
+            *(str(table) for table in self.tables.values() if table.rows),
+        ]
+        return printable("\n\n".join([*parts, *self.notes]))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the rows as `.csv`, all tables as `.xlsx`, or a page with plots as `.html`."""
+        from hybrid_lrp.studies.writing import WRITERS
+
+        (target,) = output_paths(path)
+        WRITERS[target.suffix.lower()](self, target)
+
+
+def output_paths(output: Outputs) -> list[Path]:
+    """The files to write, checked now so that no study is wasted."""
+    names = [output] if isinstance(output, str | os.PathLike) else output or ()
+    paths = [Path(name) for name in names]
+    for path in paths:
+        if path.suffix.lower() not in SUFFIXES:
+            raise InputError(f"{path}: a study's file must end in one of {listed(SUFFIXES)}")
+        check_writable(path)
+    return paths
+
+
+def journal_path(paths: Sequence[Path]) -> Path | None:
+    """The file in which runs are saved as they end."""
+    return next((path for path in paths if path.suffix.lower() == ".csv"), None)
+
+
+def written(study: Study, paths: Sequence[Path], but: Path | None = None) -> Study:
+    for path in paths:
+        if path != but:
+            study.write(path)
+    return study
