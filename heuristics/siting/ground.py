@@ -1,0 +1,54 @@
+"""What the siting heuristics need to know, in one shape for `siting` and `location-routing`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid_lrp.heuristics.routers.reach import bridged, may_serve, most_served
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
+from hybrid_lrp.instances.flows import (
+    SiteChoice,
+    delivery_distances,
+    facility_choice,
+)
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.legs import Leg
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    facilities: SiteChoice
+    demand: Floats
+    room: Floats  # per facility: the most that it can serve
+    may_open: Bools
+    hosts: Ints  # per facility: the customer that it must serve while open, or -1
+    trunk_distance: Floats
+    distance: Floats  # [facility, customer]; infinity where it may not serve the customer
+
+
+def trunk_distances(instance: Instance) -> Floats:
+    if not len(instance.sources):
+        return np.zeros(len(instance.facilities))
+    lanes = instance.distance_matrix("source", "facility", "trunk")
+    return np.asarray(lanes[~instance.sources.forced_closed].min(axis=0, initial=np.inf))
+
+
+def siting_ground(instance: Instance) -> Ground:
+    facilities, demand = facility_choice(instance), instance.customers.demand
+    room, trunk_distance = with_tolerance(facilities.capacity), trunk_distances(instance)
+    distance = delivery_distances(instance)
+    distance[demand > room[:, None]] = np.inf
+    distance[np.isinf(trunk_distance) | facilities.forced_closed] = np.inf
+    no_hosts = np.full(len(facilities), -1)
+    may_open = ~facilities.forced_closed
+    return Ground(facilities, demand, room, may_open, no_hosts, trunk_distance, distance)
+
+
+def routed_ground(instance: Instance, leg: Leg) -> Ground:
+    facilities, allowed = facility_choice(instance), may_serve(leg)
+    hosting = np.flatnonzero(leg.hosts >= 0)
+    may_open, room = ~facilities.forced_closed, most_served(leg)
+    may_open[hosting] &= allowed[hosting, leg.hosts[hosting]]
+    distance = np.where(allowed & may_open[:, None], bridged(leg.outbound), np.inf)
+    no_trunk = np.zeros(len(facilities))
+    return Ground(facilities, leg.demand, room, may_open, leg.hosts, no_trunk, distance)

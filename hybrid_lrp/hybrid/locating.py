@@ -1,0 +1,179 @@
+"""The location stage: HiGHS chooses the sites, and then one facility for each customer."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybrid_lrp.formulations.highs import solve_program
+from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.formulations.location import Fleet, Location, Trunk, location_model
+from hybrid_lrp.heuristics.routers.reach import largest_load, most_carried, most_served
+from hybrid_lrp.hybrid.estimates import DeliveryEstimates, TrunkEstimates
+from hybrid_lrp.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours
+from hybrid_lrp.hybrid.routing import Candidate, Choice
+from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
+from hybrid_lrp.instances.flows import SiteChoice, facility_choice
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.legs import Leg, trunk_leg
+from hybrid_lrp.instances.runtime.run import Run
+
+GROUPS_FOR_SITES = (50, 400)  # fewest and most; in between, 1.5 for each facility
+GROUPS_FOR_ASSIGNMENT = 1_200
+LANES_FOR_ASSIGNMENT = 3  # per group, beside those that the choice of sites used
+MOST_LANES = 10_000
+SITES_GAP, ASSIGNMENT_GAP = 2e-3, 1e-2
+MOST_NODES = 200
+# After each failure of the router, vehicles count for this much less.
+CAUTION = 0.95
+# On models this small, HiGHS spends most of its time in these without gaining from them.
+OPTIONS: dict[str, Any] = {}
+
+
+class Solved(NamedTuple):
+    facilities: Bools
+    sources: Bools
+    shares: Floats  # [facility, group]
+    feeds: Floats  # [source, facility]
+    value: float
+
+
+class Locator:
+    """Proposes choices of sites, never the same twice, and learns from their routes."""
+
+    def __init__(self, instance: Instance, leg: Leg) -> None:
+        self.instance, self.leg, self.total = instance, leg, with_tolerance(leg.demand.sum())
+        self.delivery = DeliveryEstimates(leg)
+        self.trunk_leg = self.trunk = None
+        if instance.problem == "two-echelon":
+            count = len(leg.depots)
+            self.trunk_leg = trunk_leg(instance, np.arange(count), np.zeros(count))
+            self.trunk = TrunkEstimates(self.trunk_leg, self.total)
+        self.cut_off: list[tuple[Bools, Bools]] = []
+        self.fill = 1.0  # the share of a vehicle's capacity that the model counts on
+        self.coarse = neighbours(leg, int(np.clip(1.5 * len(leg.depots), *GROUPS_FOR_SITES)))
+        self.fine = neighbours(leg, GROUPS_FOR_ASSIGNMENT)
+
+    def choose(self, run: Run) -> Choice | None:
+        """The best choice not yet cut off; None if there is none, or none in the time."""
+        cost = self.delivery.costs()
+        groups = grouped(self.leg, self.coarse, cost)
+        data = self._location(groups)
+        needed = len(data.facilities) * self.total / (data.facilities.capacity.sum() or 1.0)
+        expected_open = max(1.0, min(needed, data.facilities.max_open))
+        lanes = max(10, math.ceil(4 * len(data.facilities) / expected_open))
+        lanes = max(2, min(lanes, MOST_LANES // max(1, len(groups.demand))))
+        data = replace(data, cost=cheapest_lanes(data.cost, lanes), cut_off=self.cut_off)
+        sites = _solve(data, run.stage(0.7 * run.time_left), SITES_GAP)
+        if sites is None:
+            return None
+        self.cut_off.append((sites.facilities, sites.sources))
+        cost[~sites.facilities] = np.inf
+        return self._assign(sites, sites.shares[:, groups.of_customer], cost, run)
+
+    def learn(self, candidate: Candidate | None) -> None:
+        """Correct the estimates from the routes of a choice, or from there being none."""
+        if candidate is None:
+            self.fill *= CAUTION
+            return
+        self.delivery.correct(candidate.delivery)
+        if self.trunk is not None and candidate.trunk is not None:
+            self.trunk.correct(candidate.trunk, candidate.delivery.open_depots)
+
+    def _assign(self, sites: Solved, shares: Floats, cost: Floats, run: Run) -> Choice:
+        """Failing a single-source assignment, each customer goes where most of it went."""
+        groups = grouped(self.leg, self.fine, cost)
+        data = self._location(groups)
+        lanes = cheapest_lanes(data.cost, LANES_FOR_ASSIGNMENT)
+        facilities, customers = np.nonzero(shares > 1e-6)
+        used = facilities, groups.of_customer[customers]
+        lanes[used] = data.cost[used]
+        trunk = data.trunk and data.trunk._replace(
+            sources=_fixed(data.trunk.sources, sites.sources)
+        )
+        fixed = _fixed(data.facilities, sites.facilities)
+        data = replace(data, facilities=fixed, cost=lanes, single_source=True, trunk=trunk)
+        whole = _solve(data, run, ASSIGNMENT_GAP)
+        if whole is not None:
+            shares = whole.shares[:, groups.of_customer]
+        opened = np.flatnonzero(sites.facilities)
+        return Choice(
+            facilities=opened,
+            facility_of=_largest(shares),
+            sources=np.flatnonzero(sites.sources),
+            source_of=_largest((whole or sites).feeds),
+            estimate=sites.value,
+        )
+
+    def _location(self, groups: Groups) -> Location:
+        leg = self.leg
+        room = np.minimum(most_served(leg, self.fill), self.total)
+        facilities = replace(facility_choice(self.instance), capacity=room)
+        return Location(
+            facilities,
+            groups.demand,
+            groups.hosts,
+            groups.cost,
+            False,
+            self._fleet(),
+            self._trunk(),
+        )
+
+    def _fleet(self) -> Fleet | None:
+        fleet = self.leg.fleet
+        if np.isinf(fleet.count[fleet.capacity == largest_load(self.leg)]).any():
+            return None
+        capacity = np.minimum(with_tolerance(fleet.capacity) * self.fill, self.total)
+        sizes, size_of = np.unique(capacity, return_inverse=True)
+        return Fleet(sizes, np.bincount(size_of, fleet.count), self.leg.depots.max_routes)
+
+    def _trunk(self) -> Trunk | None:
+        if self.trunk is None or self.trunk_leg is None:
+            return None
+        leg, sources = self.trunk_leg, self.instance.sources
+        reserved = leg.depot_demand if self.instance.settings.reserve_capacity else None
+        most_taken = self.total if reserved is None else with_tolerance(reserved.sum())
+        capacity = np.minimum(with_tolerance(sources.capacity), most_taken)
+        forced = sources.forced_open, sources.forced_closed
+        choice = SiteChoice(sources.id, sources.opening_cost, capacity, *forced, 0, leg.max_open)
+        carried = np.minimum(with_tolerance(most_carried(leg)) * self.fill, self.total)
+        return Trunk(choice, carried, *self.trunk.costs(), reserved)
+
+
+def _fixed(sites: SiteChoice, is_open: Bools) -> SiteChoice:
+    """Without their opening costs, which would widen the gap in which HiGHS may stop."""
+    free = np.zeros(len(sites))
+    return replace(sites, opening_cost=free, forced_open=is_open, forced_closed=~is_open)
+
+
+def _largest(shares: Floats) -> Any:
+    return shares.argmax(axis=0) if len(shares) else np.full(shares.shape[1], -1)
+
+
+def _solve(data: Location, run: Run, gap: float) -> Solved | None:
+    if run.should_stop():
+        return None
+    model = location_model(data)
+    if run.should_stop():
+        return None
+    compiled = compile_model(model)
+    solution = solve_program(compiled.program, run, node_limit=MOST_NODES, gap=gap, options=OPTIONS)
+    if (values := solution.values) is None:
+        return None
+
+    def table(variable: Any, *shape: int) -> Floats:
+        array = np.zeros(shape)
+        if len(variable):
+            positions = np.array(list(variable)).reshape(len(variable), -1).T
+            array[tuple(positions)] = values[compiled.columns(variable.values())]
+        return array
+
+    count, sources = len(data.facilities), len(data.trunk.sources) if data.trunk else 0
+    return Solved(
+        facilities=table(model.open, count) > 0.5,
+        sources=table(model.source if data.trunk else (), sources) > 0.5,
+        shares=table(model.serve, *data.cost.shape),
+        feeds=table(model.feed if data.trunk else (), sources, count),
+        value=solution.objective,
+    )
