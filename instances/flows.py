@@ -12,9 +12,11 @@ import numpy as np
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts, scaled, with_tolerance
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
-from hybrid_lrp.instances.schema import Sites
+from hybrid_lrp.instances.schema import Sites, Sources
 
 UNSERVED = -1  # in a siting assignment
+# Continuous flows keep their limits to this, times the limit if that is above 1.
+FLOW_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +39,23 @@ class SiteChoice:
         breaks_status = np.where(is_open, self.forced_closed, self.forced_open).any()
         return not breaks_status and self.min_open <= int(is_open.sum()) <= self.max_open
 
+    def fewest_for(self, demand: float) -> int:
+        """A number of sites below which no open set keeps the rules and holds `demand`."""
+        free = ~(self.forced_open | self.forced_closed)
+        missing = demand - self.capacity[self.forced_open].sum()
+        held = np.cumsum([0.0, *np.sort(self.capacity[free])[::-1]])
+        more = min(int(np.searchsorted(held, missing)), int(free.sum()))
+        return max(self.min_open, int(self.forced_open.sum()) + more)
+
     def mask(self, ids: Iterable[str]) -> Bools:
         """The open set that a plan's ids name."""
         named = set(ids)
         return np.array([id_ in named for id_ in self.ids], dtype=np.bool_)
+
+
+def no_sites() -> SiteChoice:
+    """The tier of sources, in a problem that chooses none."""
+    return _site_choice(Sources.filled(0, {}), 0, 0)
 
 
 def _site_choice(sites: Sites, least: float, most: float) -> SiteChoice:

@@ -83,6 +83,15 @@ class StockNetwork:
                 least = np.minimum(least, (2 * trips - 1) * cost)
         return np.where(loads > 0, least, 0.0)
 
+    def least_fuel_rate(self, largest_loads: Floats) -> Floats:
+        """Weighted fuel per unit and distance that no load up to each of these goes below."""
+        capacity = self.vehicle_capacity * (1 + TRIP_TOLERANCE)
+        carried = np.minimum(largest_loads[..., None], capacity)  # the first trip is the cheapest
+        rates = np.full(carried.shape, np.inf)
+        np.divide(self.vehicle_cost, carried, out=rates, where=carried > 0)
+        least = rates.min(axis=-1, initial=np.inf)
+        return self.weights[2] * np.where(np.isinf(least), 0.0, least)
+
     def criteria(self, schedule: Schedule) -> Floats:
         """The six unweighted criteria, in the order of `schema.CRITERIA`."""
         by_product, loads = schedule.amounts.sum(axis=0), schedule.amounts.sum(axis=1)

@@ -1,0 +1,97 @@
+"""One location problem that stands for all three flow problems, and never costs more than they."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats
+from hybrid_lrp.instances.flows import FLOW_TOLERANCE, SiteChoice, Siting, TwoStage, no_sites
+from hybrid_lrp.instances.stock import StockNetwork
+from hybrid_lrp.instances.views import FlowView
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """Serve each client from open facilities, fed by open sources if any, or pay its fallback."""
+
+    facilities: SiteChoice
+    demand: Floats  # per client
+    cost: Floats  # [facility, client], for the client's whole demand
+    fallback: Floats  # per client, for its whole demand; infinity where it has none
+    whole: bool = False  # a client may not be split
+    sources: SiteChoice = field(default_factory=no_sites)
+    trunk_cost: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # per unit
+
+    def room(self, sites: SiteChoice) -> Floats:
+        """Capacities as finite numbers: no site handles more than all demand."""
+        return np.minimum(sites.capacity, self.demand.sum()) * (1 + 2 * SUM_TOLERANCE)
+
+    @property
+    def needed(self) -> float:
+        """The capacity that each tier must open, less all that a checked plan may round away."""
+        demand = self.demand[np.isinf(self.fallback)]
+        if self.whole:
+            return float(demand.sum() * (1 - 2 * SUM_TOLERANCE))
+        limits = len(demand) + 2 * len(self.facilities) + len(self.sources)
+        return float(demand.sum() - FLOW_TOLERANCE * (4 * demand.sum() + limits))
+
+
+def location_of(view: FlowView) -> Location:
+    if isinstance(view, Siting):
+        cost = view.assignment_cost
+        return Location(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
+    return _of_two_stage(view) if isinstance(view, TwoStage) else _of_stock_network(view)
+
+
+def _of_two_stage(view: TwoStage) -> Location:
+    demand = view.demand[view.demand > 0]
+    cost = view.delivery_cost.compress(view.demand > 0, axis=1)
+    cost += view.handling_cost[:, None]
+    cost *= demand
+    fallback = np.full(len(demand), np.inf)
+    return Location(view.facilities, demand, cost, fallback, False, view.sources, view.trunk_cost)
+
+
+def _of_stock_network(view: StockNetwork) -> Location:
+    """A client is a customer's demand for a product on a day, and supply is unlimited.
+
+    Goods in a facility are worth the cheapest way to get them there. Each delivery pays that, so a
+    facility's own stock, which needed no such way, is credited to its opening.
+    """
+    sources, facilities = len(view.source_ids), len(view.facilities)
+    day, product, customer = np.nonzero(view.demand > 0)
+    demand = view.demand[day, product, customer]
+    unit_cost = view.flow_cost()
+    worth = _cheapest_inflow(view, unit_cost[:, :, :facilities])
+
+    distance = view.distance[:, facilities + customer]
+    fuel_rate = view.least_fuel_rate(view.demand.sum(axis=1)[day, customer])
+    cost = unit_cost[product, :, facilities + customer].T
+    cost += fuel_rate * np.where(np.isinf(distance), 0.0, distance)
+    direct = np.where(view.supply[day, product].T > 0, cost[:sources], np.inf)
+    sites = replace(
+        view.facilities,
+        opening_cost=view.site_cost - (view.stock * worth).sum(axis=0),
+        capacity=view.facilities.capacity * len(view.demand),
+    )
+    delivered = np.ascontiguousarray((cost[sources:] + worth[product].T) * demand)
+    return Location(sites, demand, delivered, direct.min(axis=0, initial=np.inf) * demand)
+
+
+def _cheapest_inflow(view: StockNetwork, unit_cost: Floats) -> Floats:
+    """[product, facility]: worths that no trunk or transfer lane undercuts."""
+    sources = len(view.source_ids)
+    distance = view.distance[:, : len(view.facilities)]
+    largest_load = np.array([view.supply.sum() + view.stock.sum()])
+    fuel = view.least_fuel_rate(largest_load) * np.where(np.isinf(distance), 0.0, distance)
+    unit_cost = unit_cost + fuel
+    supplies = view.supply.any(axis=0)[:, :, None]
+    worth = np.where(supplies, unit_cost[:, :sources], np.inf).min(axis=1, initial=np.inf)
+    for _ in range(len(view.facilities)):
+        by_transfer = (worth[:, :, None] + unit_cost[:, sources:]).min(axis=1)
+        if not (by_transfer < worth).any():
+            break
+        worth = np.minimum(worth, by_transfer)
+    # One cap for all keeps that property, and gives a worth where no source reaches.
+    cap = np.where(np.isinf(worth), 0.0, worth).max(axis=1, initial=0.0, keepdims=True)
+    return np.minimum(worth, cap)
