@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -102,14 +103,14 @@ def _place_lookup(instance: Instance) -> dict[str, dict[str, int]]:
 
 
 def _resolve(
-    lookup: Mapping[str, Mapping[str, int]],
+    lookup: Mapping[str, dict[str, int]],
     ids: Texts,
     types: Texts,
     raw: RawTable,
     column: str,
     faults: list[str],
 ) -> Ints:
-    found = (lookup[type_].get(id_, UNKNOWN) for id_, type_ in zip(ids, types, strict=True))
+    found = map(dict.get, map(lookup.__getitem__, types), ids, repeat(UNKNOWN))
     places = np.fromiter(found, dtype=np.int64, count=len(ids))
     reported: set[Any] = {""}
     for row in np.flatnonzero(places < 0):

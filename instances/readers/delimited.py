@@ -56,7 +56,8 @@ def _rows(text: str, separator: str, file: str) -> Iterator[tuple[int, tuple[str
     number = 0
     try:
         for number, row in enumerate(_reader(text, separator, strict=True), 1):
-            if "".join(row).strip(" \t\0\x1a\u00a0"):
+            content = "".join(row).strip(" \t\0\x1a\u00a0")
+            if content not in ("", "```"):  # the end of a pasted code block
                 yield number, tuple(map(_unescaped, row) if has_apostrophes else row)
     except csv.Error as error:
         raise InputError(f"{file}, row {number + 1}: its quotes do not pair up ({error})") from None

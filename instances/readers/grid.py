@@ -1,8 +1,11 @@
 """The cells of one sheet or CSV file, and the table that stands somewhere among them."""
 
+import gc
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -14,6 +17,7 @@ from hybrid_lrp.instances.errors import InputError, listed, warn
 
 ROWS_SEARCHED_FOR_HEADER = 30
 MOST_CELLS = 50_000_000
+_ROWS_AT_ONCE = 500
 _TOTAL_LABELS = {"total", "totals", "sum", "grand total"}
 
 
@@ -30,16 +34,17 @@ class Grid:
     def fill(self, rows: Iterable[tuple[int, Sequence[Any]]], most_rows: int | None) -> None:
         """Take numbered rows, and stop reading as soon as a limit is passed."""
         row_limit = math.inf if most_rows is None else most_rows + ROWS_SEARCHED_FOR_HEADER + 1
-        width = 0
-        for number, row in rows:
-            self.rows.append(row)
-            self.row_numbers.append(number)
-            if len(row) > width:
-                width = len(row)
-            if len(self.rows) > row_limit:
-                raise past_limit(self.file, most_rows or 0)
-            if len(self.rows) * width > MOST_CELLS:
-                raise InputError(f"{self.file}: spans more than {MOST_CELLS:,} cells")
+        width, unread = 0, iter(rows)
+        with _collector_paused():
+            while batch := list(islice(unread, _ROWS_AT_ONCE)):
+                numbers, cells = zip(*batch, strict=True)
+                self.row_numbers += numbers
+                self.rows += cells
+                width = max(width, *map(len, cells))
+                if len(self.rows) > row_limit:
+                    raise past_limit(self.file, most_rows or 0)
+                if len(self.rows) * width > MOST_CELLS:
+                    raise InputError(f"{self.file}: spans more than {MOST_CELLS:,} cells")
 
     def best_row(self, meaning: Callable[[str], Any]) -> tuple[int, int]:
         """The first of the top rows with most cells of distinct meaning, and how many those are."""
@@ -97,9 +102,21 @@ class Grid:
         return raw
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Cells form no cycles, and searching a million of them for some takes seconds."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def _ends_in_totals(rows: list[Sequence[Any]], mark: DecimalMark) -> bool:
     """Whether the last row is labelled as a total, and one of its numbers is its column's sum."""
-    if len(rows) < 2 or not _TOTAL_LABELS & {label_of(c).lower().rstrip(":") for c in rows[-1]}:
+    if len(rows) < 3 or not _TOTAL_LABELS & {label_of(c).lower().rstrip(":") for c in rows[-1]}:
         return False
     for column in zip(*rows, strict=True):
         *parts, total = (with_mark(cell, mark) for cell in column)

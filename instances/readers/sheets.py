@@ -4,7 +4,8 @@ openpyxl's own cell reader is several times slower, and shows a formula that has
 as a blank, which would be read as 0 or as no limit.
 """
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -13,9 +14,17 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from hybrid_lrp.instances.building.cells import Unreadable, is_blank
 
+# Column letters, row number, style, type and text; each is "" where the file leaves it out.
+XmlCell = tuple[str, str, str, str, str]
+
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_VALUE, _FORMULA, _TEXT = f"{_MAIN}v", f"{_MAIN}f", f"{_MAIN}t"
-_CHUNK_BYTES = 8_192  # so that elements die young, before the garbage collector visits them
+_PIECE_BYTES = 65_536
+_ROW_END = re.compile(rb"</(?:\w+:)?row>")
+_PLAIN_CELL = re.compile(
+    r'<c r="([A-Z]+)([0-9]+)"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
+    r"(?:>(?:<v>|<is><t>)([^<&]+)(?:</v>|</t></is>)</c>| ?/>)"
+)
+_UNSTORED = "unstored"  # our own type, for a formula without a value
 _NO_VALUE = Unreadable(
     "is a formula with no stored value; open the workbook in a spreadsheet program and save it"
 )
@@ -32,68 +41,97 @@ class SheetCells:
 
     def rows(self, xml: IO[bytes]) -> Iterator[tuple[int, tuple[Any, ...]]]:
         """Each row that holds something, with its number."""
-        number = 0
-        for row in _row_elements(xml):
-            number = int(row.get("r", number + 1))
-            values: list[Any] = []
-            for cell in row:
-                value = self._value(cell)
-                letters = cell.get("r", "").rstrip("0123456789")
-                column = _column(letters) if letters else len(values)
-                if column == len(values):
-                    values.append(value)
-                elif column < len(values):
-                    values[column] = value
-                elif value is not None:
-                    values += [*[None] * (column - len(values)), value]
-            while values and is_blank(values[-1]):
-                values.pop()
-            if values:
-                yield number, tuple(values)
+        for cells in _cells_by_piece(xml):
+            rows: dict[str, list[Any]] = {}
+            for letters, number, style, kind, text in cells:
+                if not text:
+                    continue
+                if (row := rows.get(number)) is None:
+                    row = rows[number] = []
+                if gap := _column(letters) - len(row):
+                    if gap < 0:
+                        raise ValueError(f"cell {letters}{number} is out of order")
+                    row += [None] * gap
+                row.append(text if kind == "inlineStr" else self._value(style, kind, text))
+            for number, row in rows.items():
+                if type(row[-1]) is not str or not all(map(is_blank, row)):
+                    yield int(number), tuple(row)
 
-    def _value(self, cell: Element) -> Any:
-        kind, text = cell.get("t", "n"), cell.findtext(_VALUE)
-        if kind == "inlineStr":
-            return "".join([part.text or "" for part in cell.iter(_TEXT)])
-        if not text:
-            gives_empty_text = kind == "str" and text is not None
-            return None if gives_empty_text or cell.find(_FORMULA) is None else _NO_VALUE
+    def _value(self, style: str, kind: str, text: str) -> Any:
+        if not kind or kind == "n":
+            if style in self.date_styles:
+                return self._date(text)
+            if not text.isdigit():
+                return float(text)
+            return text.zfill(width) if (width := self.padded_styles.get(style)) else int(text)
         if kind == "s":
             return self.strings[int(text)]
-        if kind == "n":
-            return self._number(text, cell.get("s", "0"))
         if kind == "e":
             return Unreadable(f"holds the error {text}")
-        return text == "1" if kind == "b" else text
+        return _NO_VALUE if kind == _UNSTORED else text == "1" if kind == "b" else text
 
-    def _number(self, text: str, style: str) -> Any:
-        if style in self.date_styles:
-            from openpyxl.utils.datetime import from_excel
+    def _date(self, serial: str) -> Any:
+        from openpyxl.utils.datetime import from_excel
 
-            try:
-                return str(from_excel(float(text), self.epoch)).removesuffix(" 00:00:00")
-            except (OverflowError, ValueError):
-                return Unreadable(f"{text} is formatted as a date, but is none")
-        if not text.isdigit():
-            return float(text)
-        return text.zfill(self.padded_styles[style]) if style in self.padded_styles else int(text)
+        try:
+            return str(from_excel(float(serial), self.epoch)).removesuffix(" 00:00:00")
+        except (OverflowError, ValueError):
+            return Unreadable(f"{serial} is formatted as a date, but is none")
 
 
-def _row_elements(xml: IO[bytes]) -> Iterator[Element]:
-    """The rows as they are parsed, without an event for each of their millions of parts."""
+def _cells_by_piece(xml: IO[bytes]) -> Iterator[Iterable[XmlCell]]:
+    """A pattern takes the pieces that hold only plain cells, at twice the XML parser's speed."""
     builder = TreeBuilder()
     document = builder.start("document", {})
     parser = XMLParser(target=builder)
-    rows = None
-    while chunk := xml.read(_CHUNK_BYTES):
-        parser.feed(chunk)
-        if rows is None:
-            rows = document.find(f"*/{_MAIN}sheetData")
-        if rows is not None:
-            yield from rows[:-1]  # the last may be unfinished
-            del rows[:-1]
+    last_row = 0
+    for piece in _pieces(xml):
+        if cells := _plain_cells(piece):
+            last_row = int(cells[-1][1])
+        else:
+            parser.feed(piece)
+            for rows in document.iterfind(f"*/{_MAIN}sheetData"):
+                for row in rows:
+                    last_row = int(row.get("r", last_row + 1))
+                    cells += _parsed_cells(row, str(last_row))
+                rows.clear()
+        yield cells
     parser.close()
-    yield from document.findall(f"*/{_MAIN}sheetData/*")
+
+
+def _pieces(xml: IO[bytes]) -> Iterator[bytes]:
+    """The XML, cut only where a row ends."""
+    held: list[bytes] = []
+    while chunk := xml.read(_PIECE_BYTES):
+        if row_end := _ROW_END.search(chunk):
+            yield b"".join([*held, chunk[: row_end.end()]])
+            held, chunk = [], chunk[row_end.end() :]
+        held.append(chunk)
+    yield b"".join(held)
+
+
+def _plain_cells(piece: bytes) -> list[XmlCell]:
+    if not piece.startswith(b"<row ") or not piece.endswith(b"</row>"):
+        return []
+    cells = _PLAIN_CELL.findall(piece.decode())
+    return cells if len(cells) == piece.count(b"<c") else []
+
+
+def _parsed_cells(row: Element, number: str) -> Iterator[XmlCell]:
+    from openpyxl.utils import get_column_letter
+
+    letters = ""
+    for cell in row.findall(f"{_MAIN}c"):
+        stated = cell.get("r", "").rstrip("0123456789")
+        letters = stated or get_column_letter(_column(letters) + 2 if letters else 1)
+        kind, text = cell.get("t", ""), cell.findtext(f"{_MAIN}v")
+        if kind == "inlineStr":
+            parts = cell.findall(f"*/{_MAIN}t") + cell.findall(f"*/{_MAIN}r/{_MAIN}t")
+            text = "".join(part.text or "" for part in parts)
+        gives_empty_text = kind == "str" and text == ""
+        if not text and not gives_empty_text and cell.find(f"{_MAIN}f") is not None:
+            kind, text = _UNSTORED, "="
+        yield letters, number, cell.get("s", ""), kind, text or ""
 
 
 @cache

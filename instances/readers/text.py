@@ -27,8 +27,8 @@ def file_bytes(path: Path) -> bytes:
         refuse_large(path, path.stat().st_size)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MOST_FILE_BYTES + 1)
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     refuse_large(path, len(data))  # a pipe has no size beforehand
     return data
 
@@ -41,10 +41,14 @@ def refuse_large(file: object, size: int) -> None:
         )
 
 
-def decode(data: bytes, file: str, encoding: str | None = None) -> str:
-    """Text in the encoding that is given, or marked, or else guessed with a warning."""
+def refuse_old_workbook(data: bytes, file: str) -> None:
     if data.startswith(_OLD_WORKBOOK):
         raise InputError(f"{file}: is an old .xls workbook or has a password; save it as .xlsx")
+
+
+def decode(data: bytes, file: str, encoding: str | None = None) -> str:
+    """Text in the encoding that is given, or marked, or else guessed with a warning."""
+    refuse_old_workbook(data, file)
     encoding = encoding or _marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8").removeprefix("\ufeff")

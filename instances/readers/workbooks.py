@@ -11,7 +11,7 @@ from typing import Any
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.readers.grid import Grid
 from hybrid_lrp.instances.readers.sheets import SheetCells
-from hybrid_lrp.instances.readers.text import decode, file_bytes, refuse_large
+from hybrid_lrp.instances.readers.text import file_bytes, refuse_large, refuse_old_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
@@ -34,8 +34,9 @@ class Workbook:
 
         self.file = file
         if not data.startswith(b"PK"):
-            cause = "is text, not a workbook" if decode(data[:8], file, "latin-1") else "is empty"
-            raise InputError(f"{file}: {cause}; save it as .xlsx, or name it .csv")
+            refuse_old_workbook(data, file)
+            cause = "is not a workbook; if it is text, name it .csv" if data else "is empty"
+            raise InputError(f"{file}: {cause}")
         with self._damage_reported():
             reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
             self._archive = reader.archive
