@@ -18,6 +18,7 @@ from hybrid_lrp.result import Result
 from hybrid_lrp.saved import read_result
 from hybrid_lrp.solving import solve
 from hybrid_lrp.studies.benchmarking import bench
+from hybrid_lrp.studies.fronts import pareto
 from hybrid_lrp.studies.study import Study
 from hybrid_lrp.studies.sweeping import sweep
 from hybrid_lrp.studies.tuning import tune
@@ -45,6 +46,7 @@ __all__ = [
     "example",
     "from_tables",
     "generate",
+    "pareto",
     "read",
     "read_result",
     "solve",

@@ -11,6 +11,8 @@ from typer import Option
 from hybrid_lrp.cli import options
 from hybrid_lrp.cli.terminal import print_table, say
 from hybrid_lrp.instances.errors import InputError
+from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.studies.entrants import BOUND
 from hybrid_lrp.studies.study import Study
 from hybrid_lrp.studies.tables import Table
 
@@ -60,6 +62,12 @@ Outputs = Annotated[
     list[Path] | None,
     Option("-o", "--output", metavar="FILE", help="Write a .csv, an .xlsx or an .html with plots."),
 ]
+PlanFolder = Annotated[
+    Path | None,
+    Option(
+        "--save-plans", metavar="FOLDER", help="Save each row's result there: 1.json, 2.json..."
+    ),
+]
 
 
 def levels(flag: str, texts: Sequence[str]) -> dict[str, list[str]]:
@@ -91,6 +99,15 @@ def spare_input(given: str | Path, outputs: Sequence[Path] | None) -> None:
             raise InputError(f"{path}: this belongs to the input; choose another name")
 
 
+def check_plan_folder(folder: Path | None) -> None:
+    """Refuse now a folder that cannot be written, or whose older plans would mix with the new."""
+    if folder is None:
+        return
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        raise InputError(f"--save-plans {folder}: name a new or an empty folder")
+    check_writable(folder / "1.json" if folder.exists() else folder)
+
+
 def show_table(table: Table) -> None:
     if not table.rows:
         return
@@ -100,8 +117,14 @@ def show_table(table: Table) -> None:
         say(f"  ... and {len(table.rows) - MOST_ROWS:,} more; -o study.xlsx lists them all", "dim")
 
 
-def finish(study: Study, outputs: Sequence[Path] | None) -> None:
+def finish(study: Study, outputs: Sequence[Path] | None, plans: Path | None = None) -> None:
     """Print a study, and exit with 1 if none of its runs gave a plan or a bound."""
+    outputs = [path for path in outputs or () if path not in study.unwritten]
+    if plans is not None:
+        plans.mkdir(exist_ok=True)
+        for number, result in enumerate(study.results, 1):
+            result.write(plans / f"{number}.json")
+        outputs = [*outputs, plans]
     say(study.title)
     say(study.finding, "bold")
     for table in study.tables.values():
@@ -109,7 +132,7 @@ def finish(study: Study, outputs: Sequence[Path] | None) -> None:
     wrote = [f"Wrote {', '.join(map(str, outputs))}"] if outputs else []
     if lines := [*study.notes, *wrote]:
         say("\n" + "\n".join(lines))
-    if study.interrupted:
-        raise typer.Exit(INTERRUPTED)
-    has_answer = any(row["status"] in ("optimal", "feasible", "bound") for row in study.rows)
+    if study.interrupted or study.unwritten:
+        raise typer.Exit(INTERRUPTED if study.interrupted else 2)
+    has_answer = any(row["objective"] is not None or row["status"] == BOUND for row in study.rows)
     raise typer.Exit(0 if has_answer else 1)

@@ -23,6 +23,7 @@ def command(
     router: options.Router = None,
     params: options.Params = None,
     outputs: study_options.Outputs = None,
+    plans: study_options.PlanFolder = None,
     format: options.Format = None,
     workers: study_options.Workers = 1,
     jobs: study_options.Jobs = None,
@@ -34,6 +35,7 @@ def command(
 ) -> None:
     """Solve what-if scenarios, and set their costs and open sites side by side."""
     study_options.spare_input(instance, outputs)
+    study_options.check_plan_folder(plans)
     levels = study_options.levels("--vary", vary)
     # A file may leave open the very value that varies, so it is read with the first ones.
     firsts = [f"{name}={values[0]}" for name, values in levels.items() if name != EXACT_COUNT]
@@ -54,4 +56,4 @@ def command(
         timeout=timeout,
         progress=True,
     )
-    study_options.finish(study, outputs)
+    study_options.finish(study, outputs, plans)

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from hybrid_lrp.instances.errors import InputError, listed
+from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.reports.charts import Chart
 from hybrid_lrp.result import Result
@@ -39,6 +39,7 @@ class Study:
     notes: Sequence[str] = ()
     results: Sequence[Result] = ()
     interrupted: bool = False
+    unwritten: Sequence[Path] = ()  # files that could not be written at the end
     plots: Sequence[Plot] = ()
 
     def __repr__(self) -> str:
@@ -73,7 +74,13 @@ def journal_path(paths: Sequence[Path]) -> Path | None:
 
 
 def written(study: Study, paths: Sequence[Path], but: Path | None = None) -> Study:
+    """The study, after writing its files. One that fails now costs neither it nor the others."""
+    unwritten = []
     for path in paths:
-        if path != but:
-            study.write(path)
-    return study
+        try:
+            if path != but:
+                study.write(path)
+        except InputError as error:
+            warn(str(error))
+            unwritten.append(path)
+    return replace(study, unwritten=unwritten)

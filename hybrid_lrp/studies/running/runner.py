@@ -74,7 +74,7 @@ def _run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
 
 
 @contextlib.contextmanager
-def progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+def progress_bar(total: int, wanted: bool, unit: str = "runs") -> Iterator[Callable[[], None]]:
     """Yield a function that counts one more run. The bar shows on a terminal only."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda: None
@@ -85,7 +85,7 @@ def progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
     with progress.Progress(
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
-        progress.TextColumn("runs"),
+        progress.TextColumn(unit),
         progress.TimeElapsedColumn(),
         progress.TextColumn("(Ctrl-C stops and keeps the finished ones)"),
         console=Console(stderr=True),

@@ -1,0 +1,81 @@
+"""One ε-constraint problem on the exact model: the best plan under a ceiling on each criterion."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.runtime.run import Run
+
+# What a later stage may give up on a criterion that is settled, relative to its value.
+SLACK = 1e-9
+FIRST_STAGE_SHARE = 0.6
+
+
+class Probe(NamedTuple):
+    lead: int  # the position of the criterion to minimise first
+    ceiling: tuple[float, ...]
+
+
+class Answer(NamedTuple):
+    plan: Plan | None
+    proven: bool  # that no plan dominates this one, or that there is none
+
+
+def answer(
+    begin: Callable[[], None],
+    instance: Instance,
+    criteria: Sequence[str],
+    probe: Probe,
+    seconds: float,
+    workers: int,
+) -> Answer:
+    """Minimise the lead criterion, then the others, and last the instance's own objective.
+
+    The second stage keeps dominated plans out. The third picks a sensible plan among those that
+    the chosen criteria cannot tell apart.
+    """
+    import pyomo.environ as pyo
+
+    from hybrid_lrp.formulations.models import model as build_model
+
+    model = build_model(instance)
+    begin()
+    run = Run(seconds, workers=workers)
+    terms, own_objective = [model.criterion[name] for name in criteria], model.objective.expr
+    model.ceilings = pyo.ConstraintList()
+
+    def cap(term: Any, most: float) -> None:
+        if math.isfinite(most):
+            model.ceilings.add(term <= most)
+
+    def settle(term: Any) -> None:
+        cap(term, pyo.value(term) * (1 + SLACK))
+
+    for term, most in zip(terms, probe.ceiling, strict=True):
+        cap(term, most)
+    first = _minimise(model, terms[probe.lead], run.stage(FIRST_STAGE_SHARE * seconds), warm=False)
+    if first.values is None:
+        return Answer(None, proven=first.status == "infeasible")
+    settle(terms[probe.lead])
+    others = [term for position, term in enumerate(terms) if position != probe.lead]
+    balanced = sum(term / (abs(pyo.value(term)) or 1.0) for term in others)
+    second = _minimise(model, balanced, run.stage(0.7 * run.time_left), warm=True)
+    for term in others:
+        settle(term)
+    _minimise(model, own_objective, run, warm=True)
+    return Answer(model.to_plan(), proven=first.status == second.status == "optimal")
+
+
+def _minimise(model: Any, goal: Any, run: Run, warm: bool) -> Any:
+    """Solve for this goal, and leave the best values found in the model."""
+    from hybrid_lrp.formulations.highs import solve_program
+    from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+
+    model.objective.expr = goal
+    compiled = compile_model(model)
+    solution = solve_program(compiled.program, run, compiled.values() if warm else None)
+    if solution.values is not None:
+        compiled.load(solution.values)
+    return solution

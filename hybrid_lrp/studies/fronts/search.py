@@ -1,0 +1,95 @@
+"""The search for a front: its extremes first, then rounds of probes between the known points."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.studies.fronts.probes import Answer, Probe, answer
+from hybrid_lrp.studies.fronts.zones import Zones
+from hybrid_lrp.studies.running.jobs import Failure, Job, usual_timeout
+from hybrid_lrp.studies.running.runner import Runner
+
+# Fixed, so that the front does not depend on the number of processes.
+PROBES_A_ROUND = 4
+# For each point asked for and each criterion. Many probes only prove a zone empty.
+PROBES_ALLOWED = 4
+
+
+@dataclass(frozen=True)
+class Point:
+    values: Floats
+    plan: Plan
+    proven: bool
+
+
+def criteria_of(checked: Audit) -> dict[str, float]:
+    """The unweighted criteria of `multi-criteria`, and the parts of the cost elsewhere."""
+    return dict(checked.criteria or checked.costs)
+
+
+@dataclass
+class FrontSearch:
+    instance: Instance
+    criteria: Sequence[str]
+    seconds: float
+    workers: int
+    runner: Runner
+    # Why a probe proved nothing, for each such probe.
+    doubts: list[str] = field(default_factory=list)
+    is_complete: bool = False
+
+    def run(self, wanted: int, on_point: Callable[[], None]) -> list[Point]:
+        """Up to `wanted` points, none of which dominates another."""
+        count = len(self.criteria)
+        probes = [Probe(lead, (math.inf,) * count) for lead in range(count)]
+        answers = self._solve(probes)
+        if not (extremes := [point.values for _, point in answers if point]):
+            self.is_complete = not (self.doubts or self.runner.interrupted)
+            return []
+        zones, found = Zones(np.array(extremes), wanted), {}
+        allowed = PROBES_ALLOWED * count * wanted
+        while answers:
+            for probe, point in answers:
+                zones.note(probe, point.values if point else None)
+                if point and zones.add(point.values):
+                    found[tuple(point.values)] = point
+                    on_point()
+            allowed -= len(answers)
+            most = max(0, min(PROBES_A_ROUND, wanted - len(zones.points), allowed))
+            answers = [] if self.runner.interrupted else self._solve(zones.next_probes(most))
+        self.is_complete = zones.are_all_empty and not (self.doubts or self.runner.interrupted)
+        return [found[tuple(values)] for values in zones.points]
+
+    def _solve(self, probes: Sequence[Probe]) -> list[tuple[Probe, Point | None]]:
+        outcomes: dict[int, Answer | Failure] = {}
+        timeout = usual_timeout(self.seconds)
+        jobs = [
+            Job(answer, (self.instance, self.criteria, probe, self.seconds, self.workers), timeout)
+            for probe in probes
+        ]
+        self.runner.run(jobs, outcomes.__setitem__, self.workers)
+        return [(probes[row], self._point(outcomes[row])) for row in sorted(outcomes)]
+
+    def _point(self, outcome: Answer | Failure) -> Point | None:
+        """The checker's figures count, not the model's."""
+        if isinstance(outcome, Failure):
+            self.doubts.append(outcome.reason)
+            return None
+        if not outcome.proven:
+            self.doubts.append("the time limit came first")
+        if outcome.plan is None:
+            return None
+        checked = audit(self.instance, outcome.plan)
+        if not checked.feasible:
+            self.doubts.append(f"its plan does not check: {checked.violations[0].message}")
+            return None
+        values = criteria_of(checked)
+        return Point(
+            np.array([values[name] for name in self.criteria]), outcome.plan, outcome.proven
+        )
