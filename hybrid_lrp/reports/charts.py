@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from hybrid_lrp.reports.colors import GRID, INK, MUTED, nth_color
@@ -26,6 +26,15 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class MapChart(Chart):
+    """A chart of places, which `templates/map.js` draws."""
+
+    geographic: bool = False
+    # By the `map_keys` of table rows: the x and the y values to highlight.
+    outlines: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True)
 class Series:
     """One line or cloud of a chart. `labels` show on hover, one for each point."""
 
@@ -33,7 +42,7 @@ class Series:
     x: Sequence[Any]
     y: Sequence[float | None]
     style: Literal["line", "steps", "points", "dashed"] = "line"
-    labels: Sequence[str] = field(default=())
+    labels: Sequence[str] = ()
     color: str | None = None
 
 

@@ -1,5 +1,10 @@
 """The colours of charts and maps. The page's own are in `templates/page.css`."""
 
+from typing import Literal
+
+# How a verdict is coloured.
+Tone = Literal["good", "neutral", "warning", "bad"]
+
 INK = "#1c2733"
 MUTED = "#64707d"
 FAINT = "#a9b2bc"

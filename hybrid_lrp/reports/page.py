@@ -1,26 +1,25 @@
 """A self-contained page: a verdict, a few figures, then sections of tables, charts and maps."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Real
 from os import PathLike
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from hybrid_lrp.instances.writers.atomic import replacing
-from hybrid_lrp.reports.charts import Chart
+from hybrid_lrp.reports.charts import Chart, MapChart
+from hybrid_lrp.reports.colors import Tone
 from hybrid_lrp.reports.tables import Table, is_blank
 from hybrid_lrp.version import VERSION
 from hybrid_lrp.wording import money, percent
 
 FIRST_ROWS = 15  # the others show on request
 MOST_ROWS = 20_000
-
-Tone = Literal["good", "neutral", "warning", "bad"]
 
 
 class Stat(NamedTuple):
@@ -29,15 +28,6 @@ class Stat(NamedTuple):
     label: str
     value: str
     note: str = ""
-
-
-@dataclass(frozen=True)
-class MapChart(Chart):
-    """A chart of places, which `templates/map.js` draws."""
-
-    geographic: bool = False
-    # By the `map_keys` of table rows: the x and the y values to highlight.
-    outlines: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -132,9 +122,7 @@ def _cell(table: Table, header: str, value: Any) -> str:
         return "<td></td>"
     if isinstance(value, str) or not _is_number(value):
         return f"<td>{escape(value)}</td>"
-    text = percent(value) if table.is_fraction(header) and value else money(value)
-    if table.is_fraction(header) and not value:
-        text = "0%"
+    text = (percent(value) if value else "0%") if table.is_fraction(header) else money(value)
     if header in table.bars:
         kind = "bar over" if value > 1 + 1e-6 else "bar"
         text = f'<span class="{kind}" style="--share:{min(value, 1):.1%}"></span><b>{text}</b>'

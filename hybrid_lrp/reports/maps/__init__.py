@@ -1,0 +1,1 @@
+"""A network as one list of layers, drawn by Plotly or Matplotlib, or written as GeoJSON."""

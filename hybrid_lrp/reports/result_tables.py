@@ -1,0 +1,106 @@
+"""The tables that a result's page and its workbook share."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from hybrid_lrp.reports.report import Record, Report
+from hybrid_lrp.reports.tables import Table
+from hybrid_lrp.result import Result
+
+
+def heading(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def shown(value: Any) -> Any:
+    """A record's value as one cell."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return " → ".join(map(str, value)) if isinstance(value, list) else value
+
+
+def table_of(name: str, records: Sequence[Record], columns: str, **options: Any) -> Table:
+    """The named columns of some records. `used` is a share of capacity."""
+    keys = columns.split()
+    rows = [[shown(record.get(key)) for key in keys] for record in records]
+    return Table(name, [heading(key) for key in keys], rows, bars=["used"], **options)
+
+
+def cost_table(report: Report) -> Table:
+    checked, total = report.audit, report.audit.objective
+    headers, rows = ["item", "cost", "share"], []
+    for name, cost in checked.costs.items():
+        row: list[Any] = [heading(name), cost, cost / total if total else None]
+        if checked.criteria:
+            row[1:1] = checked.criteria[name], getattr(report.instance.settings, f"weight_{name}")
+        rows.append(row)
+    last = ["total", total, None]
+    if checked.criteria:
+        headers[:1], last[1:1] = ["criterion", "value", "weight"], [None, None]
+    return Table("costs", headers, rows, bars=["share"], total=last)
+
+
+def vehicle_table(report: Report) -> Table:
+    """Each vehicle type that drives, with the totals of its routes."""
+    vehicles, driven = report.instance.vehicles, defaultdict(list)
+    counts = dict(zip(vehicles.id, vehicles.count.tolist(), strict=True))
+    for route in report.routes:
+        driven[route["vehicle"], route["leg"]].append(route)
+    records = []
+    for (vehicle, leg), routes in driven.items():
+        totals = {key: _total(routes, key) for key in ("load", "length", "cost", "used")}
+        mean_use = totals["used"] and totals["used"] / len(routes)
+        record = {"vehicle": vehicle, "leg": leg, "routes": len(routes), "used": mean_use}
+        record |= {"available": counts.get(vehicle), "capacity": routes[0]["capacity"]}
+        records.append(totals | record)
+    columns = "vehicle leg routes available capacity load used length cost"
+    return table_of("vehicles", records, columns)
+
+
+def _total(records: Sequence[Record], key: str) -> float | None:
+    values = [record[key] for record in records]
+    return None if None in values else sum(values)
+
+
+def flow_records(report: Report) -> list[Record]:
+    distances = {(lane["leg"], lane["from"], lane["to"]): lane["distance"] for lane in report.lanes}
+    return [
+        flow.to_dict() | {"distance": distances.get((flow.leg, flow.from_, flow.to))}
+        for flow in report.plan.flows
+    ]
+
+
+def unserved_table(report: Report, **options: Any) -> Table:
+    index, prices = report.instance.customers.index, report.instance.customers.lost_sale_cost
+    records = [
+        report.customers[index[id_]] | {"lost_sale_cost": float(prices[index[id_]])}
+        if id_ in index
+        else {"id": id_}
+        for id_ in report.plan.unserved
+    ]
+    return table_of("unserved", records, "id name demand lost_sale_cost", **options)
+
+
+def violation_table(report: Report) -> Table:
+    rows = [(violation.rule, violation.message) for violation in report.violations]
+    return Table("violations", ["rule", "what is wrong"], rows)
+
+
+def run_facts(result: Result) -> list[tuple[str, Any]]:
+    """How the result came about, with the method's own figures that are single values."""
+    facts = {"method": result.method, **_flattened(result.options), "seconds": result.seconds}
+    facts |= {"stopped": result.stopped, "bound_method": result.bound_method}
+    facts = {heading(name): value for name, value in (facts | _flattened(result.details)).items()}
+    facts |= {f"what if {name}": value for name, value in result.changes.items()}
+    return [(name, shown(value)) for name, value in facts.items() if value is not None]
+
+
+def _flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, Mapping) and not prefix:
+            flat |= _flattened(value, f"{name}: ")
+        elif isinstance(value, str | int | float):
+            flat[f"{prefix}{name}"] = value
+    return flat

@@ -1,0 +1,68 @@
+"""What a result amounts to, in words."""
+
+from typing import NamedTuple
+
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.reports.colors import Tone
+from hybrid_lrp.reports.report import Report
+from hybrid_lrp.result import Result
+from hybrid_lrp.wording import counted, gap_phrase, money
+
+# A wider gap usually measures the bound, not the plan, so it stays out of the headline.
+WIDEST_HEADLINE_GAP = 0.05
+
+
+class Verdict(NamedTuple):
+    headline: str
+    explanation: str
+    tone: Tone
+
+
+def verdict_on(report: Report) -> Verdict:
+    result = report.result
+    if report.violations:
+        headline = f"The plan does not check: {counted(len(report.violations), 'violation')}"
+        return Verdict(headline, report.violations[0].message, "bad")
+    if result.status == "infeasible":
+        return Verdict("No plan can keep every rule", _reason(result), "bad")
+    if not report.has_plan or result.objective is None:
+        advice = "A plan may still exist: try a longer time limit, or the method auto."
+        explanation = f"{_reason(result)} {advice}".strip()
+        return Verdict("No plan was found", explanation, "warning")
+    cost = money(result.objective)
+    if result.status == "optimal":
+        explanation = "The plan keeps every rule, and it is proven that no plan costs less."
+        return Verdict(f"Optimal plan, at a cost of {cost}", explanation, "good")
+    headline = f"Feasible plan, at a cost of {cost}"
+    if result.lower_bound and result.gap is not None and result.gap <= WIDEST_HEADLINE_GAP:
+        headline += f": {gap_phrase(result.objective, result.lower_bound)}"
+    return Verdict(headline, f"The plan keeps every rule. {what_is_proven(result)}", "good")
+
+
+def what_is_proven(result: Result) -> str:
+    """What the bound says of a plan that is not proven optimal."""
+    if not result.lower_bound or result.gap is None:
+        return "No lower bound is known, so nothing is proven about how near the optimum it is."
+    proof = f"It is proven that no plan costs less than {money(result.lower_bound)}"
+    if result.gap <= WIDEST_HEADLINE_GAP:
+        return f"{proof}, and this one may already be the best."
+    return (
+        f"{proof}. The gap shows how far the proof got, and is not a known loss: this plan may "
+        "already be the best. A longer run of the method auto can narrow it."
+    )
+
+
+def describe(instance: Instance) -> str:
+    """The kind and size of an instance, and the what-if changes made to it."""
+    sizes = [
+        counted(len(instance.sources), "source") if len(instance.sources) else "",
+        counted(len(instance.facilities), "candidate facility", "candidate facilities"),
+        counted(len(instance.customers), "customer"),
+    ]
+    changes = ", ".join(f"{name}={value}" for name, value in instance.changes.items())
+    parts = [instance.problem, *sizes, changes and f"what if {changes}"]
+    return " · ".join(filter(None, parts))
+
+
+def _reason(result: Result) -> str:
+    return f"The reason: {result.reason.rstrip('.')}." if result.reason else ""
