@@ -25,10 +25,11 @@ CONSTANT_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class CompiledModel:
-    """A program with one column for each of a model's `variables`."""
+    """A program with a column for each of a model's `variables`, and a row for each constraint."""
 
     program: Program
     variables: list[Any]
+    constraints: list[Any]
     column_by_id: dict[int, int]
 
     def columns(self, variables: Iterable[Any]) -> Ints:
@@ -57,16 +58,17 @@ def compile_model(model: Any) -> CompiledModel:
     ranges = [(v.value, v.value) if v.fixed else _sides(*v.bounds) for v in variables]
     lower, upper = np.array(ranges, np.float64).reshape(-1, 2).T
     integer = [variable.is_integer() for variable in variables]
-    rows = _rows(model, column_by_id)
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    rows = _rows(constraints, column_by_id)
     program = Program(sense * cost, *rows, lower, upper, integer, sense * float(goal.constant))
-    return CompiledModel(program, variables, column_by_id)
+    return CompiledModel(program, variables, constraints, column_by_id)
 
 
-def _rows(model: Any, column_by_id: dict[int, int]) -> tuple[Any, Floats, Floats]:
+def _rows(constraints: list[Any], column_by_id: dict[int, int]) -> tuple[Any, Floats, Floats]:
     starts, sides = [0], []
     columns: list[int] = []
     coefficients: list[float] = []
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+    for constraint in constraints:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         terms = _linear(body, constraint)
         columns += [column_by_id[id(variable)] for variable in terms.linear_vars]

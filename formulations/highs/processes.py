@@ -23,6 +23,7 @@ from hybrid_lrp.instances.runtime.run import Run
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.15  # between asking a worker to stop and killing it
 IDLE_SECONDS = 30.0
+SHARE_SECONDS = 0.5
 
 Returned = TypeVar("Returned")
 
@@ -36,17 +37,19 @@ def call_in_worker(
     arguments: tuple[Any, ...],
     run: Run,
     on_report: Callable[[Any], None],
+    share_plans: bool = False,
 ) -> Returned | None:
     """`function(*arguments, run, report)` in another process; None if that had to be killed.
 
-    The function must be importable. Its run has the limits of this one, and a board of its own.
-    What it passes to `report` reaches `on_report` in this thread, and its errors are raised here.
+    The function must be importable. Its run has the limits of this one, and a board of its own,
+    which with `share_plans` hears of the best plans on this one. What the function passes to
+    `report` reaches `on_report` in this thread, and its errors are raised here.
     """
     worker = _idle.take() or _Worker()
     limits = {"iterations": run.iterations, "seed": run.seed, "workers": run.workers}
     try:
         worker.send(("call", function, arguments, time.time() + run.time_left, limits))
-        kind, content = _follow(worker, run, on_report)
+        kind, content = _follow(worker, run, on_report, share_plans)
     except BaseException:
         worker.kill()
         raise
@@ -61,10 +64,15 @@ def call_in_worker(
     return content
 
 
-def _follow(worker: "_Worker", run: Run, on_report: Callable[[Any], None]) -> tuple[str, Any]:
+def _follow(
+    worker: "_Worker", run: Run, on_report: Callable[[Any], None], share_plans: bool
+) -> tuple[str, Any]:
     """Pass reports on until the call ends, and give its last message."""
-    kill_at = None
+    kill_at, shared, share_at = None, None, 0.0
     while kill_at is None or time.monotonic() < kill_at:
+        if share_plans and run.board.plan is not shared and time.monotonic() > share_at:
+            shared, share_at = run.board.plan, time.monotonic() + SHARE_SECONDS
+            worker.send(("found", run.board.cost, shared))
         if kill_at is None and run.should_stop():
             worker.send(("stop",))
             kill_at = time.monotonic() + GRACE_SECONDS

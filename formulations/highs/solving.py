@@ -18,6 +18,7 @@ LARGEST_OPTION = 2**31 - 1
 
 OnIncumbent = Callable[[Floats, float], None]
 OnBound = Callable[[float], None]
+Offer = Callable[[], Floats | None]
 
 
 def solve_program(
@@ -31,6 +32,7 @@ def solve_program(
     on_incumbent: OnIncumbent | None = None,
     on_bound: OnBound | None = None,
     isolate: bool | None = None,
+    offer: Offer | None = None,
 ) -> Solution:
     """Solve until done, until the relative `gap` or `node_limit` is reached, or `run` should stop.
 
@@ -40,7 +42,8 @@ def solve_program(
     improvement, the last included, in the caller's thread. `options` are HiGHS's own.
 
     HiGHS overruns its time limit on large programs, so all but tiny ones are solved in a process
-    that can be killed; `isolate` overrides that choice.
+    that can be killed; `isolate` overrides that choice. In the caller's own process, `offer` is
+    asked now and then for a better point that was found elsewhere.
     """
     if run.should_stop():
         return Solution("stopped")
@@ -53,9 +56,9 @@ def solve_program(
         isolate = program.matrix.nnz > (TINY_MIP if program.is_mip else TINY_LP)
     try:
         if isolate:
-            final = call_in_worker(_solve, arguments, run, progress.note)
+            final = call_in_worker(_solve, (*arguments, None), run, progress.note)
         else:
-            final = _solve(*arguments, run, progress.note)
+            final = _solve(*arguments, offer, run, progress.note)
     except WorkerDied:
         final = Solution("failed")
     return progress.ended(final or Solution("stopped"))
@@ -89,6 +92,7 @@ def _solve(
     program: Program,
     start: Floats | None,
     options: Mapping[str, Any],
+    offer: Offer | None,
     run: Run,
     report: Callable[[Solution], None],
 ) -> Solution:
@@ -97,12 +101,22 @@ def _solve(
     highs = load(scaled.program, {**defaults, "threads": run.workers, **options})
     if program.is_mip:
         _listen(highs, scaled, run, report)
+        if offer is not None:
+            _take_offers(highs, scaled, offer)
         if start is not None:
             # With a fractional value HiGHS would solve a restricted MIP, and report its bounds.
             values = program.rounded(start) * scaled.columns
             highs.setSolution(len(values), range(len(values)), values)
     highs.setOptionValue("time_limit", run.time_left)
     return scaled.solution(run_highs(highs, program.is_mip))
+
+
+def _take_offers(highs: Any, scaled: Scaled, offer: Offer) -> None:
+    def asked(event: Any) -> None:
+        if (values := offer()) is not None:
+            event.data_in.setSolution(values * scaled.columns)
+
+    highs.cbMipUserSolution.subscribe(asked)
 
 
 def _listen(highs: Any, scaled: Scaled, run: Run, report: Callable[[Solution], None]) -> None:

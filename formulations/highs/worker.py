@@ -13,7 +13,7 @@ from hybrid_lrp.instances.runtime.run import Run
 
 
 def _listen(calls: "queue.SimpleQueue[Any]") -> None:
-    """Queue calls and pass on requests to stop. The pipe closes however the parent ends."""
+    """Queue calls and pass on plans and stops. The pipe closes however the parent ends."""
     run = Run()
     try:
         while True:
@@ -22,6 +22,8 @@ def _listen(calls: "queue.SimpleQueue[Any]") -> None:
                 function, arguments, deadline, limits = content
                 run = Run(time_limit=deadline - time.time(), **limits)
                 calls.put((function, arguments, run))
+            elif kind == "found":
+                run.found(*content)
             else:
                 run.stop()
     except (EOFError, pickle.UnpicklingError):

@@ -1,0 +1,83 @@
+"""The method `exact`: the problem's Pyomo model, solved by HiGHS."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hybrid_lrp.formulations import models
+from hybrid_lrp.formulations.exact.claims import News, Verdict, until_trusted
+from hybrid_lrp.formulations.infeasibility import shortfall_reason
+from hybrid_lrp.formulations.models.size import is_tiny, model_size
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.runtime.parameters import parameter
+from hybrid_lrp.instances.runtime.run import Outcome, Run
+
+__all__ = ["Parameters", "model_size", "solve", "solve_model"]
+
+Report = Callable[[News], None]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    formulation: str = parameter(
+        "flow",
+        "For two-echelon, `paper` is the three-index model of Angarita (2022).",
+        choices=models.FORMULATIONS,
+    )
+
+
+def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
+    """`run.iterations` limits the nodes. The time limit covers building the model."""
+    from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
+
+    formulation = parameters.formulation
+    models.require_model(instance, formulation)
+    share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
+
+    def attempt(options: Mapping[str, Any], report: Report) -> Verdict | None:
+        arguments = instance, formulation, run.board.plan or run.start, options
+        if is_tiny(instance, formulation):
+            return _build_and_solve(*arguments, run, report)
+        return call_in_worker(_build_and_solve, arguments, run, report, share_plans)
+
+    try:
+        outcome = until_trusted(attempt, run)
+    except WorkerDied as error:
+        return Outcome(run.board.plan, reason=str(error), details={"stopped": "solver failure"})
+    if outcome.infeasible:
+        return replace(outcome, reason=shortfall_reason(instance, run))
+    return outcome
+
+
+def solve_model(model: Any, run: Run) -> Outcome:
+    """Solve a model from `models.model` that may have more constraints or another objective.
+
+    The objective must be minimised and never negative. Its values and bounds go to the run's
+    board, so give this a `run.subproblem()`. The model is left holding the plan.
+    """
+    from hybrid_lrp.formulations.exact.solver import ModelSolver
+
+    solver = ModelSolver(model)
+
+    def attempt(options: Mapping[str, Any], report: Report) -> Verdict:
+        return solver.solve(run.board.plan or run.start, options, run, report, isolate=None)
+
+    outcome = until_trusted(attempt, run)
+    solver.load_best()
+    return outcome
+
+
+def _build_and_solve(
+    instance: Instance,
+    formulation: str,
+    start: Plan | None,
+    options: Mapping[str, Any],
+    run: Run,
+    report: Report,
+) -> Verdict:
+    from hybrid_lrp.formulations.exact.solver import ModelSolver
+
+    solver = ModelSolver(models.model(instance, formulation))
+    return solver.solve(start, options, run, report, isolate=False)

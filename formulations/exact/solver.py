@@ -1,0 +1,113 @@
+"""Solve one model, and pass on only those of HiGHS's points that are plans."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hybrid_lrp.formulations.exact.claims import News, Verdict
+from hybrid_lrp.formulations.exact.rounds import tightened
+from hybrid_lrp.formulations.highs import solve_program
+from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.errors import InputError
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Run, relative_gap
+
+POLISH_OPTIONS = {"primal_feasibility_tolerance": 1e-9}
+
+
+class ModelSolver:
+    """A compiled `PlanModel`, and the best plan seen for it."""
+
+    def __init__(self, model: Any) -> None:
+        if any(goal.sense < 0 for goal in model.component_data_objects(pyo.Objective, active=True)):
+            raise InputError("the model's objective must be one to minimise")
+        self.model, self.compiled = model, compile_model(model)
+        own = {
+            id(rule) for name in model.own_rules if (rule := model.find_component(name)) is not None
+        }
+        self._is_own = np.array(
+            [id(row.parent_component()) in own for row in self.compiled.constraints], dtype=np.bool_
+        )
+        self.cost, self._best = math.inf, np.zeros(0)
+        self._offered: Plan | None = None
+
+    def solve(
+        self,
+        start: Plan | None,
+        options: Mapping[str, Any],
+        run: Run,
+        report: Callable[[News], None],
+        isolate: bool | None,
+    ) -> Verdict:
+        program = self.compiled.program
+        if self._is_own.sum() == self.model.own_row_count:  # cuts rest on all the model's rules
+            program = tightened(self.model, self.compiled, run, lambda bound: report(News(bound)))
+        self._offered = start
+
+        def consider(values: Floats, objective: float) -> None:
+            if objective < self.cost:
+                self._consider(values, report)
+
+        solution = solve_program(
+            program,
+            run,
+            None if start is None else self._values_of(start),
+            node_limit=run.iterations,
+            gap=run.gap,
+            options=options,
+            on_incumbent=consider,
+            on_bound=lambda bound: report(News(bound)),
+            offer=(lambda: self._offer(run)) if math.isfinite(run.time_limit) else None,
+            isolate=isolate,
+        )
+        if solution.values is not None and not self._has_matched(solution.objective):
+            polished = solve_program(
+                program.fixed(solution.values), run, options=POLISH_OPTIONS, isolate=isolate
+            )
+            if polished.values is not None:
+                self._consider(polished.values, report)
+        gap = relative_gap(min(self.cost, run.board.cost), solution.bound)
+        if solution.status == "optimal" and gap > max(run.gap, OPTIMALITY_GAP):
+            return Verdict("imprecise", solution.nodes)
+        return Verdict(solution.status, solution.nodes)
+
+    def load_best(self) -> None:
+        if self.cost < math.inf:
+            self.compiled.load(self._best)
+
+    def _has_matched(self, objective: float) -> bool:
+        return relative_gap(self.cost, objective) <= OPTIMALITY_GAP / 4
+
+    def _values_of(self, plan: Plan) -> Floats:
+        self.model.set_plan(plan)
+        return self.compiled.values()
+
+    def _offer(self, run: Run) -> Floats | None:
+        """The board's plan, once, if another method has found a better one."""
+        plan = run.board.plan
+        if plan is None or plan is self._offered or self._has_matched(run.board.cost):
+            return None
+        self._offered = plan
+        return self._values_of(plan)
+
+    def _consider(self, values: Floats, report: Callable[[News], None]) -> None:
+        """Read a plan off rounded values, and recompute from it every load, length and cost."""
+        self.compiled.load(values)
+        plan = self.model.to_plan()
+        exact = self._values_of(plan)
+        cost = self.compiled.program.value(exact)
+        if cost < self.cost and self._keeps_rules(exact):
+            self.cost, self._best = cost, exact
+            report(News(cost, plan))
+
+    def _keeps_rules(self, values: Floats) -> bool:
+        """To the checker's tolerance, which is finer than HiGHS's."""
+        program, (share, least) = self.compiled.program, self.model.tolerance
+        sums = program.matrix @ values
+        sizes = abs(program.matrix) @ np.abs(values) / 2  # the size of either side of a tight row
+        excess = np.maximum(sums - program.row_upper, program.row_lower - sums)
+        return bool((excess <= share * np.maximum(sizes, least))[self._is_own].all())

@@ -1,0 +1,162 @@
+"""Multi-criteria warehouse location: the model of Izdebski et al. (2018), repaired.
+
+For each product h and day t, with y the `flow`, q the `stock` at the day's start and z
+`facility_open`:
+
+    Σ y out of a source ≤ its supply                                             (1)
+    Σ y into a customer = its demand                                             (2)
+    Σ_h (q + Σ y into a facility) ≤ its capacity · z                             (3)
+    q tomorrow = q + Σ y in − Σ y out ≥ 0,   q on day 1 = its stock · z          (4)
+    Σ y into a facility ≤ its throughput · z                                     (5)
+    Σ y from sources into a facility ≥ its min_inflow · z                        (6)
+
+The objective is the weighted sum of transport (7), handling (8), fuel (9), opening (10), and the
+distances to rail (11) and road (12). `fuel` has the variables behind (9).
+"""
+
+from collections import Counter
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hybrid_lrp.formulations.models import base, fuel
+from hybrid_lrp.formulations.models.base import by_id, total, weighted
+from hybrid_lrp.formulations.models.stock_flows import FACILITY_ENDS, Lane, lanes_of, most_flow
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Flow, Plan
+from hybrid_lrp.instances.schema import CRITERIA
+from hybrid_lrp.instances.stock import StockNetwork, stock_network
+
+
+class MultiCriteriaModel(base.PlanModel):
+    tolerance = base.FLOWS_TOLERANCE
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.network = network = stock_network(instance)
+        self.days = list(range(1, len(network.demand) + 1))
+        self._choose_facilities()
+        most, lanes = most_flow(network), lanes_of(network)
+        day, item, sender, receiver = np.nonzero(most)
+        cells = zip(sender.tolist(), receiver.tolist(), item, (day + 1).tolist(), strict=True)
+        index = [(*lanes[s, r], network.product_ids[h], t) for s, r, h, t in cells]
+        upper = dict(zip(index, most[most > 0].tolist(), strict=True))
+        self.flow = pyo.Var(index, bounds=lambda _, *key: (0, upper[key]))
+        self._moves = base.grouped(self.flow, 0, 1, 3, 4), base.grouped(self.flow, 0, 2, 3, 4)
+        self._add_supply_and_demand(network)
+        self._add_stock(network, most[:, :, :, : len(network.facilities)].sum(axis=2))
+        self._add_openings()
+        handling = np.pad(network.handling_cost, ((0, 0), (0, len(network.customer_ids))))
+        length = {lane: float(network.distance[cell]) for cell, lane in lanes.items()}
+        transport = network.unit_cost[item] * network.distance[sender, receiver]
+        criteria = {
+            "transport": weighted(transport, self.flow),
+            "handling": weighted(handling[item, receiver], self.flow),
+            "fuel": fuel.add_trips(self, length),
+            "opening": self._opening_cost(),
+            "rail": weighted(network.distance_to_rail, self.facility_open),
+            "road": weighted(network.distance_to_road, self.facility_open),
+        }
+        weights = dict(zip(CRITERIA, network.weights.tolist(), strict=True))
+        self._minimise(criteria, "(7)–(12), weighted", weights)
+
+    def _sent(self, legs: tuple[str, ...], *place_product_day: Any) -> list[Any]:
+        return [y for leg in legs for y in self._moves[0].get((leg, *place_product_day), ())]
+
+    def _received(self, legs: tuple[str, ...], *place_product_day: Any) -> list[Any]:
+        return [y for leg in legs for y in self._moves[1].get((leg, *place_product_day), ())]
+
+    def _inflow(self, f: str, h: str, t: int) -> list[Any]:
+        return self._received(("trunk", "transfer"), f, h, t)
+
+    def _outflow(self, f: str, h: str, t: int) -> list[Any]:
+        return self._sent(("delivery", "transfer"), f, h, t)
+
+    def _cells(self, places: Any, values: Any) -> dict[tuple[str, str, int], float]:
+        """An array [day, product, place], or one that holds for every day, by (place, h, t)."""
+        products = self.network.product_ids
+        values = np.broadcast_to(values, (len(self.days), len(products), len(places)))
+        keys = product(places, products, self.days)
+        return dict(zip(keys, values.transpose().ravel().tolist(), strict=True))
+
+    def _add_supply_and_demand(self, network: StockNetwork) -> None:
+        supply = self._cells(network.source_ids, network.supply)
+        demand = self._cells(network.customer_ids, network.demand)
+
+        @self.Constraint([key for key in supply if supply[key]], doc="(1)")
+        def within_supply(_: Any, *key: Any) -> Any:
+            return total(self._sent(("trunk", "direct"), *key)) <= supply[key]
+
+        @self.Constraint([key for key in demand if demand[key]], doc="(2)")
+        def served(_: Any, *key: Any) -> Any:
+            return total(self._received(("delivery", "direct"), *key)) == demand[key]
+
+    def _add_stock(self, network: StockNetwork, most_inflow: Any) -> None:
+        facilities, is_open = network.facilities.ids, self.facility_open
+        most_inflow = np.minimum(most_inflow, network.throughput)
+        most_held = network.stock + most_inflow.cumsum(axis=0)
+        room = np.minimum(network.facilities.capacity, most_held[-1].sum(axis=0))
+        capacity, held = by_id(facilities, room), self._cells(facilities, most_held)
+        first, least, most = (
+            self._cells(facilities, values)
+            for values in (network.stock, network.min_inflow, most_inflow)
+        )
+        self._first_stock = first
+        self.closing_stock = pyo.Var(list(first), bounds=lambda _, *key: (0, held[key]))
+
+        def stock(f: str, h: str, t: int) -> Any:
+            return first[f, h, t] * is_open[f] if t == 1 else self.closing_stock[f, h, t - 1]
+
+        @self.Constraint(list(product(facilities, self.days)), doc="(3)")
+        def facility_capacity(_: Any, f: str, t: int) -> Any:
+            goods = (stock(f, h, t) + total(self._inflow(f, h, t)) for h in network.product_ids)
+            return total(goods) <= capacity[f] * is_open[f]
+
+        @self.Constraint(list(first), doc="(4), with stock carried from day to day")
+        def balance(_: Any, *key: Any) -> Any:
+            change = total(self._inflow(*key)) - total(self._outflow(*key))
+            return self.closing_stock[key] == stock(*key) + change
+
+        @self.Constraint(list(first), doc="(5)")
+        def throughput(_: Any, *key: Any) -> Any:
+            return total(self._inflow(*key)) <= most[key] * is_open[key[0]]
+
+        @self.Constraint([key for key in least if least[key]], doc="(6), if open, from sources")
+        def min_inflow(_: Any, *key: Any) -> Any:
+            return total(self._received(("trunk",), *key)) >= least[key] * is_open[key[0]]
+
+    def _add_openings(self) -> None:
+        """With vehicles, `fuel` ties each lane to its facilities through the lane's trips."""
+        if len(self.network.vehicle_cost):
+            return
+
+        @self.Constraint([key for key in self.flow if key[0] == "delivery"], doc="(4), by lane")
+        def delivery_from_open(_: Any, *key: Any) -> Any:
+            return self.flow[key] <= self.flow[key].ub * self.facility_open[key[1]]
+
+    def _read_plan(self) -> Plan:
+        facilities, driven = base.chosen(self.facility_open), fuel.driven(self)
+        working, flows = set(facilities), []
+        for (leg, from_, to, h, t), amount in base.amounts(self.flow).items():
+            lane = Lane(leg, from_, to)
+            is_driven = driven is None or (*lane, t) in driven
+            if is_driven and all(lane[end] in working for end in FACILITY_ENDS[leg]):
+                flows.append(Flow(leg, from_, to, amount, h, t))
+        shipping = {flow.from_ for flow in flows if flow.leg in ("trunk", "direct")}
+        sources = [source for source in self.network.source_ids if source in shipping]
+        return Plan(sources=sources, facilities=facilities, flows=flows)
+
+    def _write_plan(self, plan: Plan) -> None:
+        shipped: Any = Counter()
+        for flow in plan.flows:
+            shipped[flow.leg, flow.from_, flow.to, flow.product, flow.day or 1] += flow.amount
+        base.assign(self.flow, shipped)
+        fuel.set_trips(self)
+        working, level, closing = set(plan.facilities), 0.0, {}
+        for key, first in self._first_stock.items():  # day by day for each facility and product
+            level = first * (key[0] in working) if key[2] == 1 else level
+            level += sum(y.value for y in self._inflow(*key))
+            level = closing[key] = max(0.0, level - sum(y.value for y in self._outflow(*key)))
+        base.assign(self.closing_stock, closing)

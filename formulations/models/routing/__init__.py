@@ -1,0 +1,1 @@
+"""One routed leg as a Pyomo block, for deliveries and for the trunk alike."""
