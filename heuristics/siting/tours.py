@@ -12,6 +12,7 @@ from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
 from hybrid_lrp.heuristics.routers.task import Spare
 from hybrid_lrp.heuristics.routers.trips import trips_cost
 from hybrid_lrp.heuristics.siting.ground import trunk_distances
+from hybrid_lrp.heuristics.siting.patching import patched
 from hybrid_lrp.heuristics.siting.tour_costs import Tariff, has_customer_lanes, measured
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.instance import Instance
@@ -81,12 +82,13 @@ def _legs(instance: Instance, plan: Plan) -> list[Leg]:
             stop_places=places[stops],
         )
 
-    return [
-        leg(facility, np.array(own)[piece])
-        for facility, own in served.items()
-        if own
-        for piece in neighbourhoods(instance.distances, places[own], MOST_STOPS_IN_A_PIECE)
-    ]
+    legs = []
+    for facility, own in served.items():
+        pieces = neighbourhoods(instance.distances, places[own], MOST_STOPS_IN_A_PIECE)
+        parts = [leg(facility, np.array(own)[piece]) for piece in pieces if len(piece)]
+        # Outwards, so that each is patched to a neighbour.
+        legs += sorted(parts, key=lambda part: part.outbound.min())
+    return legs
 
 
 def _first_trips(leg: Leg, run: Run) -> list[Trip] | None:
@@ -117,16 +119,22 @@ def _routed(leg: Leg, first: list[Trip] | None, run: Run, seconds: float) -> lis
 
 
 def _joined(instance: Instance, routes: Sequence[Route]) -> tuple[Route, ...]:
-    """One facility's routes as one, wherever a lane leads from each to the next."""
-    places, index = instance.places("customer"), instance.customers.index
-    joined: list[Route] = []
+    """Each facility's routes as one, as far as the lanes allow."""
+    customers, places = instance.customers, instance.places("customer")
+    homes = instance.places("facility")
+    joined: list[tuple[Route, Ints]] = []
     for route in routes:
-        if joined and joined[-1].start == route.start:
-            ends = places[[index[joined[-1].stops[-1]], index[route.stops[0]]]]
-            if instance.distances.between(ends[:1], ends[1:])[0] < np.inf:
-                route = replace(route, stops=(*joined.pop().stops, *route.stops))
-        joined.append(route)
-    return tuple(joined)
+        stops, both = places[[customers.index[stop] for stop in route.stops]], None
+        if joined and joined[-1][0].start == route.start:
+            home = homes[instance.facilities.index[route.start]]
+            both = patched(instance.distances, home, joined[-1][1], stops)
+        if both is None:
+            joined.append((route, stops))
+        else:
+            joined[-1] = route, both
+    return tuple(
+        replace(route, stops=[*customers.id[stops - places[0]]]) for route, stops in joined
+    )
 
 
 def tour_details(instance: Instance, plan: Plan, tours: Sequence[Route]) -> dict[str, Any]:

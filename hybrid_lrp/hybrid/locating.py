@@ -65,7 +65,7 @@ class Locator:
         lanes = max(10, math.ceil(4 * len(data.facilities) / expected_open))
         lanes = max(2, min(lanes, MOST_LANES // max(1, len(groups.demand))))
         data = replace(data, cost=cheapest_lanes(data.cost, lanes), cut_off=self.cut_off)
-        sites = _solve(data, run.stage(0.7 * run.time_left), SITES_GAP)
+        sites = solve_location(data, run.stage(0.7 * run.time_left), SITES_GAP)
         if sites is None:
             return None
         self.cut_off.append((sites.facilities, sites.sources))
@@ -94,7 +94,7 @@ class Locator:
         )
         fixed = _fixed(data.facilities, sites.facilities)
         data = replace(data, facilities=fixed, cost=lanes, single_source=True, trunk=trunk)
-        whole = _solve(data, run, ASSIGNMENT_GAP)
+        whole = solve_location(data, run, ASSIGNMENT_GAP)
         if whole is not None:
             shares = whole.shares[:, groups.of_customer]
         opened = np.flatnonzero(sites.facilities)
@@ -151,7 +151,7 @@ def _largest(shares: Floats) -> Any:
     return shares.argmax(axis=0) if len(shares) else np.full(shares.shape[1], -1)
 
 
-def _solve(data: Location, run: Run, gap: float) -> Solved | None:
+def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
     if run.should_stop():
         return None
     model = location_model(data)

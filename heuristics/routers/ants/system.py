@@ -13,7 +13,7 @@ from hybrid_lrp.instances.runtime.random import random_state
 from hybrid_lrp.instances.runtime.run import Run
 
 NEAREST_STOPS = 20
-MOST_CYCLES_WITHOUT_GAIN = 150
+MOST_CYCLES_WITHOUT_GAIN = 80
 # A kernel call runs as many cycles as make about this many steps.
 STEPS_PER_CALL = 4_000
 
@@ -28,7 +28,7 @@ class AntParameters:
 
 def ant_trips(task: Task, run: Run, parameters: AntParameters) -> list[Trip] | None:
     """The best walk in `run.iterations` cycles, in the time, or until the colony stagnates."""
-    colony, walk, best = new_colony(task, parameters, run.seed), _new_walk(task), _new_walk(task)
+    colony, walk, best = new_colony(task, parameters, run.seed), new_walk(task), new_walk(task)
     stops = len(task.demand)
     patience = min(MOST_CYCLES_WITHOUT_GAIN, 10 * stops)
     per_call = min(10, max(1, STEPS_PER_CALL // (stops * parameters.ants)))
@@ -71,7 +71,7 @@ def _nearness(distance: Floats) -> Floats:
     return np.asarray(unit / np.maximum(distance, unit * 1e-3))
 
 
-def _new_walk(task: Task) -> Walk:
+def new_walk(task: Task) -> Walk:
     order, position, ends, depots, vehicles = np.tile(np.arange(len(task.demand)), (5, 1))
     left = task.room.copy(), task.max_routes.copy(), task.vehicles.copy()
     return Walk(order, position, ends, depots, vehicles, *left)

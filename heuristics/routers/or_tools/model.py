@@ -1,6 +1,7 @@
 """A task as an OR-Tools routing model, and guided local search on it."""
 
 import math
+import weakref
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,7 +48,9 @@ class Model:
             options.time_limit.FromMilliseconds(max(1, int(1000 * min(run.time_left, 1e6))))
         routing.AddSearchMonitor(routing.solver().FailuresLimit(FAILURES_PER_SOLUTION * solutions))
         # OR-Tools holds the interpreter, so this is also where Ctrl-C is seen.
-        routing.AddAtSolutionCallback(lambda: run.should_stop() and routing.CancelSearch())
+        # The model owns its callback, so a strong reference back would keep both alive for good.
+        searching = weakref.proxy(routing)
+        routing.AddAtSolutionCallback(lambda: run.should_stop() and searching.CancelSearch())
         routing.CloseModelWithParameters(options)
         start = routing.ReadAssignmentFromRoutes([list(trip.stops) for trip in self.trips], False)
         solution = start and routing.SolveFromAssignmentWithParameters(start, options)
