@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from hybrid_lrp.cli import options, study_options
-from hybrid_lrp.cli.terminal import print_json, print_table, say
+from hybrid_lrp.cli.terminal import console, print_json, say
 from hybrid_lrp.comparison import compare
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.reports import COMPARISON_SUFFIXES, write_comparison
 from hybrid_lrp.result import Result
+from hybrid_lrp.studies.layout import text_table
 from hybrid_lrp.studies.tables import Table, shown
 from hybrid_lrp.wording import gap_phrase, money
 
@@ -93,8 +94,8 @@ def _print_comparison(results: Sequence[Result]) -> None:
     ]
     study_options.show_table(Table("Results", rows))
     _print_pairwise_gaps(planned)
-    if reasons := [f"{one.method}: {one.reason}" for one in results if one.reason]:
-        say("\n" + "\n".join(reasons))
+    for reason in dict.fromkeys(one.reason for one in results if one.reason):
+        say(f"\n{listed(one.method for one in results if one.reason == reason)}: {reason}")
 
 
 def _print_pairwise_gaps(planned: Sequence[Result]) -> None:
@@ -107,4 +108,4 @@ def _print_pairwise_gaps(planned: Sequence[Result]) -> None:
         for name, own in zip(names, gaps, strict=True)
     ]
     say("\nPairwise gaps: (row − column) / row, positive where the column is cheaper", "bold")
-    print_table(["", *names], rows, left=(0,))
+    say(text_table(["", *names], rows, left=[0], keys=1, width=console().width))

@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from hybrid_lrp.cli import options
-from hybrid_lrp.cli.terminal import print_table, say
+from hybrid_lrp.cli.terminal import console, say
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.studies.entrants import BOUND
@@ -112,7 +112,7 @@ def show_table(table: Table) -> None:
     if not table.rows:
         return
     say(f"\n{table.title}", "bold")
-    print_table(table.headers, table.cells[:MOST_ROWS], table.text_columns)
+    say(table.text(console().width, MOST_ROWS))
     if len(table.rows) > MOST_ROWS:
         say(f"  ... and {len(table.rows) - MOST_ROWS:,} more; -o study.xlsx lists them all", "dim")
 

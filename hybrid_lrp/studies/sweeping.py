@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.instances.errors import InputError, listed
+from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES
 from hybrid_lrp.reports.charts import Series, bar_chart, xy_chart
@@ -96,6 +96,10 @@ def _pooled(results: Sequence[Result]) -> list[Result]:
 def _study(instance: Instance, scenarios: Sequence[Scenario], results: Sequence[Result]) -> Study:
     parts = columns_of(dict(result.costs or {}) for result in results)
     rows = [_row(one, result, parts) for one, result in zip(scenarios, results, strict=True)]
+    keys = max(map(len, scenarios), default=1)
+    unused = [part for part in parts if not any(row[part] for row in rows)]
+    if not any(row.get("unserved") for row in rows):
+        unused += ["without_lost_sales", "unserved"]
     names = [described(scenario) for scenario in scenarios]
     planned = [(r.objective, row) for row, r in enumerate(results) if r.objective is not None]
     finding = "No scenario has a plan."
@@ -103,7 +107,8 @@ def _study(instance: Instance, scenarios: Sequence[Scenario], results: Sequence[
         cost, cheapest = min(planned)
         finding = f"Cheapest: {names[cheapest]}, at {money(cost)}."
     reasons = [
-        scenario | {"status": result.status, "reason": result.reason or "none was found in time"}
+        _labels(scenario)
+        | {"status": result.status, "reason": result.reason or "none was found in time"}
         for scenario, result in zip(scenarios, results, strict=True)
         if result.plan is None
     ]
@@ -112,18 +117,22 @@ def _study(instance: Instance, scenarios: Sequence[Scenario], results: Sequence[
         finding=finding,
         rows=rows,
         tables={
-            "scenarios": Table("Scenarios", rows, "Gap is (cost − bound) / cost."),
-            "sites": Table("How often each site opens", _site_counts(results)),
-            "failures": Table("Scenarios without a plan", reasons),
+            "scenarios": Table("Scenarios", rows, "Gap is (cost − bound) / cost.", keys, unused),
+            "sites": Table("How often each site opens", _site_counts(results), keys=2),
+            "failures": Table("Scenarios without a plan", reasons, keys=keys),
         },
         results=results,
         plots=_plots(scenarios, rows, parts) if planned else [],
     )
 
 
+def _labels(scenario: Scenario) -> Row:
+    return {name: "blank" if value in ("", None) else value for name, value in scenario.items()}
+
+
 def _row(scenario: Scenario, result: Result, parts: Sequence[str]) -> Row:
     costs = result.costs or {}
-    row = scenario | {"status": result.status, "objective": result.objective}
+    row = _labels(scenario) | {"status": result.status, "objective": result.objective}
     row |= {part: costs.get(part) for part in parts}
     if "lost_sales" in parts:
         kept = sum(cost for part, cost in costs.items() if part != "lost_sales")
@@ -147,7 +156,7 @@ def _site_counts(results: Sequence[Result]) -> list[Row]:
         for (kind, id_), times in grouped(opened, "kind", "id").items()
     ]
     return [
-        {"scenarios": count, "kind": kind, "sites": listed((site["id"] for site in sites), 2_000)}
+        {"scenarios": count, "kind": kind, "sites": ", ".join(site["id"] for site in sites)}
         for (count, kind), sites in sorted(grouped(counts, "scenarios", "kind").items())[::-1]
     ]
 

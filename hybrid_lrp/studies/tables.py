@@ -1,13 +1,14 @@
 """A study's tables, and how their cells read, alike in the terminal and on the page."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES
 from hybrid_lrp.result import Result
-from hybrid_lrp.wording import money
+from hybrid_lrp.studies.layout import text_table
+from hybrid_lrp.wording import money, printable
 
 Row = dict[str, Any]
 
@@ -31,42 +32,32 @@ class Table:
     title: str
     rows: Sequence[Row]
     caption: str = ""
+    keys: int = 1  # how many of the first columns say what a row is about
+    hidden: Collection[str] = ()  # columns that say nothing in this study
 
     @property
     def columns(self) -> list[str]:
         """Those worth showing: the ones with a value in some row."""
-        rows = self.rows
-        return [name for name in columns_of(rows) if any(row.get(name) is not None for row in rows)]
+        names = [name for name in columns_of(self.rows) if name not in self.hidden]
+        return [name for name in names if any(row.get(name) is not None for row in self.rows)]
 
     @property
     def headers(self) -> list[str]:
         """The columns as people read them. A name that `--set` takes stays as it is."""
         return [name if "." in name else name.replace("_", " ") for name in self.columns]
 
-    @property
-    def text_columns(self) -> list[int]:
-        return [
+    def text(self, width: int = 100, most_rows: int | None = None) -> str:
+        columns, rows = self.columns, self.rows[:most_rows]
+        cells = [[printable(shown(name, row.get(name))) for name in columns] for row in rows]
+        left = [
             position
-            for position, name in enumerate(self.columns)
-            if any(isinstance(row.get(name), str | bool) for row in self.rows)
+            for position, name in enumerate(columns)
+            if any(isinstance(row.get(name), str | bool) for row in rows)
         ]
-
-    @property
-    def cells(self) -> list[list[str]]:
-        columns = self.columns
-        return [[shown(name, row.get(name)) for name in columns] for row in self.rows]
+        return text_table(self.headers, cells, left, min(self.keys, len(columns)), width)
 
     def __repr__(self) -> str:
-        lines, left = [self.headers, *self.cells], self.text_columns
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = [
-            "  ".join(
-                cell.ljust(width) if position in left else cell.rjust(width)
-                for position, (cell, width) in enumerate(zip(line, widths, strict=True))
-            ).rstrip()
-            for line in lines
-        ]
-        return "\n".join([self.title, *padded])
+        return f"{self.title}\n{self.text() if self.rows else '  none'}"
 
 
 def columns_of(rows: Iterable[Row]) -> list[str]:
@@ -111,7 +102,8 @@ def mean(values: Iterable[float | None]) -> float | None:
 def runs_without_plan(rows: Iterable[Row], *labels: str) -> Table:
     failed = [row for row in rows if row["objective"] is None and row["status"] != "bound"]
     columns = (*labels, "seed", "status", "reason")
-    return Table("Runs without a plan", [{name: row[name] for name in columns} for row in failed])
+    shown_rows = [{name: row[name] for name in columns} for row in failed]
+    return Table("Runs without a plan", shown_rows, keys=len(labels) + 1)
 
 
 def open_sites(result: Result) -> Row:

@@ -123,9 +123,9 @@ def _tables(rows: Sequence[Row], planned: Sequence[Row], names: list[str]) -> di
         for column, what in RESPONSES.items()
     }
     return {
-        "effects": Table("Main effects", effects, "The mean of all runs at each level."),
+        "effects": Table("Main effects", effects, "The mean of all runs at each level.", keys=2),
         **variances,
-        "combinations": Table("Combinations, the best first", cells),
+        "combinations": Table("Combinations, the best first", cells, keys=len(names)),
     }
 
 

@@ -61,7 +61,7 @@ def relief() -> dict[str, Any]:
 def raw_materials() -> dict[str, Any]:
     """Suppliers, warehouses and factories, with two products over two days."""
     drawn = generate(
-        "multi-criteria", customers=10, facilities=5, sources=3, seed=1, center=CENTRAL_POLAND
+        "multi-criteria", customers=10, facilities=5, sources=3, seed=2, center=CENTRAL_POLAND
     )
     return _named(drawn.to_dict(), "Raw materials in central Poland (generated)")
 

@@ -16,7 +16,7 @@ TRUNK_FACTOR = 0.5
 
 def fill_multi_criteria(network: Network) -> None:
     recipe, rng, tables = network.recipe, network.rng, network.tables
-    network.points["sources"] *= 2  # suppliers lie outside the region
+    network.points["sources"] *= 3  # suppliers lie outside the region
     network.settings["trunk_distance_factor"] = TRUNK_FACTOR
     products, days = numbered("P", recipe.products), range(1, recipe.days + 1)
     unit_cost = rng.uniform(0.08, 0.16, recipe.products).round(2)
@@ -42,7 +42,7 @@ def _add_warehouses(network: Network, demand: Floats, unit_cost: Floats) -> None
     """`demand` is the total of each product on each day."""
     rng, count, needed = network.rng, network.recipe.facilities, network.usual_open
     peak = demand.sum(axis=0).max()
-    cost_per_km = 0.5 * float(unit_cost @ demand.sum(axis=1))
+    cost_per_km = 0.35 * float(unit_cost @ demand.sum(axis=1))
     capacity = network.add_sites("facilities", needed, 1.2 * peak / needed, cost_per_km)
     facilities = network.tables["facilities"]
     facilities["handling_cost"] = rng.uniform(0.2, 0.8, count).round(2)

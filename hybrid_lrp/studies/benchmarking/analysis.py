@@ -47,6 +47,7 @@ def tables(rows: Sequence[Row]) -> dict[str, Table]:
             "Seeds are averaged first, then instances. A run with no plan is in no mean of costs. "
             "Gap to best known is (cost − best known) / best known. Gap to best bound is "
             "(cost − bound) / cost, on the best bound that any run proved for the instance.",
+            keys=2,
         ),
         "pairs": Table(
             "Paired tests on cost",
@@ -54,6 +55,7 @@ def tables(rows: Sequence[Row]) -> dict[str, Table]:
             "The difference is (first − second) / first, so it is positive where the second is "
             "cheaper. Wilcoxon's signed-rank test, with Holm's correction; it needs at least six "
             "pairs that differ to reach 95%.",
+            keys=2,
         ),
         "failures": runs_without_plan(rows, "instance", "method"),
     }

@@ -17,14 +17,17 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime import clock
+from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.options import DEFAULT_TIME_LIMIT, Options, checked_number
 from hybrid_lrp.own_methods import FALLBACK_SECONDS
 from hybrid_lrp.result import Result
 from hybrid_lrp.solving import solve
-from hybrid_lrp.studies.entrants import BOUND, Entrant
+from hybrid_lrp.studies.entrants import BOUND, Entrant, MethodLike
 from hybrid_lrp.studies.running.jobs import Failure, Job, usual_timeout
 
 WARM_UP_SECONDS = 2.0
+# These may hand programs to HiGHS in a process of its own, which takes a moment to start.
+USING_HIGHS = ("auto", "exact", "search", "hybrid", BOUND)
 
 
 def solve_job(
@@ -68,6 +71,9 @@ def _solve(begin: Callable[[], None], instance: Instance, entrant: Entrant, seed
     keywords = entrant.keywords()
     if entrant.is_built_in:
         _warm_up(instance.problem, entrant.method, keywords.get("router"))
+    else:
+        entrant.options(instance.problem)  # loads the user's file, and what that imports
+        _warm_up(instance.problem, _no_plan, None)
     begin()
     if entrant.method == BOUND:
         return _bound_as_result(instance, keywords)
@@ -90,13 +96,21 @@ def _bound_as_result(instance: Instance, keywords: dict[str, Any]) -> Result:
 
 
 @functools.cache
-def _warm_up(problem: str, method: str, router: str | None) -> None:
+def _warm_up(problem: str, method: MethodLike, router: str | None) -> None:
     """Load a method's libraries and kernels, so that its first run is timed like the others."""
+    from hybrid_lrp.formulations.highs import Program, solve_program
+
+    if method in USING_HIGHS:
+        solve_program(Program([1.0], [[1.0]]), Run(), isolate=True)
     tiny = generate(problem, customers=4, facilities=2)
     if method == BOUND:
         bound(tiny, WARM_UP_SECONDS, workers=1)
     else:
         solve(tiny, method, WARM_UP_SECONDS, iterations=1, workers=1, router=router)
+
+
+def _no_plan(instance: Instance, time_limit: float, seed: int) -> None:
+    """Warms up what `solve` does around a user's method, which must not see an extra call."""
 
 
 def digest(value: Any) -> str:
