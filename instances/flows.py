@@ -180,7 +180,7 @@ class Siting:
     customer_ids: Texts
     demand: Floats
     lost_sale_cost: Floats  # infinity where the customer must be served
-    trunk_distance: Floats  # per facility, from its nearest source: 0 with no sources table
+    trunk_distance: Floats
     # [facility, customer]: delivery, trunk and handling for the customer's whole demand.
     assignment_cost: Floats
 
@@ -211,12 +211,17 @@ class Siting:
         return Assignment(self.facilities.mask(plan.facilities), facility_of)
 
 
+def trunk_distances(instance: Instance) -> Floats:
+    """From the nearest source to each facility of a siting instance; 0 with no sources table."""
+    if not len(instance.sources):
+        return np.zeros(len(instance.facilities))
+    lanes = instance.distance_matrix("source", "facility", "trunk")
+    return lanes[~instance.sources.forced_closed].min(axis=0, initial=np.inf)
+
+
 def siting(instance: Instance) -> Siting:
     settings, demand = instance.settings, instance.customers.demand
-    trunk_distance = np.zeros(len(instance.facilities))
-    if len(instance.sources):
-        lanes = instance.distance_matrix("source", "facility", "trunk")
-        trunk_distance = lanes[~instance.sources.forced_closed].min(axis=0, initial=np.inf)
+    trunk_distance = trunk_distances(instance)
     inflow_cost = scaled(settings.trunk_unit_cost, trunk_distance)
     cost = delivery_distances(instance)
     with np.errstate(invalid="ignore"):  # in place, for the matrix may be large

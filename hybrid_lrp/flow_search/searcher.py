@@ -1,0 +1,141 @@
+"""One worker's search, and what the workers have in common."""
+
+import math
+import threading
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from hybrid_lrp.flow_search.cores import Cores
+from hybrid_lrp.flow_search.location_cores import LocationCores
+from hybrid_lrp.flow_search.parameters import Parameters
+from hybrid_lrp.flow_search.schedule_cores import ScheduleCores
+from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
+from hybrid_lrp.formulations.bounds.flows.location import location_of
+from hybrid_lrp.heuristics.search.flows.pricer import Pricer
+from hybrid_lrp.heuristics.search.flows.start import pricer_for, try_first_sets
+from hybrid_lrp.heuristics.search.flows.transport import Stopped, poll
+from hybrid_lrp.heuristics.search.flows.walk import Walker
+from hybrid_lrp.instances.arrays import Bools
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.stock import StockNetwork
+from hybrid_lrp.instances.views import flow_view
+
+LAGRANGIAN_STEPS, LAGRANGIAN_SHARE = (50, 600), 0.2  # the share is of the time left
+WALK_SHARE, SHORTEST_WALK = 0.3, 0.05  # of the time left, and in seconds
+REFINED_PER_WALK = 3
+CORE_ITERATIONS = 100  # what a core counts for
+FADING, LEAST_CREDIT = 0.6, 0.05
+
+
+class Team:
+    """The problem in all its forms, and the best solution of any worker."""
+
+    def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
+        self.instance, self.parameters, self.run = instance, parameters, run.stage()
+        poll(run)
+        self.view = flow_view(instance)
+        self.pricer = pricer_for(self.view, run)
+        if run.start is not None:
+            start = self.pricer.solution_of(run.start)
+            self.pricer.offer(start, self.pricer.view.cost(start))
+        poll(run)
+        self.location = location_of(self.view)
+        self.lagrangian = Lagrangian(self.location)
+        self._best: tuple[Any, float] = None, math.inf
+        self._lock = threading.Lock()
+
+    def exchange(self, pricer: Pricer[Any]) -> None:
+        """Give the pricer's solution to the team and the board, or the team's to the pricer."""
+        with self._lock:
+            if pricer.best_cost < self._best[1]:
+                self._best = pricer.best, pricer.best_cost
+                self.run.found(pricer.best_cost, pricer.best_plan())
+            pricer.offer(*self._best)
+
+
+class Searcher:
+    def __init__(self, team: Team, pricer: Pricer[Any], number: int) -> None:
+        self.team, self.pricer, self.run = team, pricer, team.run
+        self.rng = np.random.default_rng([team.run.seed, number])
+        self.walker = Walker(pricer, self.rng, team.parameters.patience)
+        lanes = team.parameters.core_lanes
+        self.cores: Cores = (
+            ScheduleCores(team.instance, self.walker, lanes, team.view)
+            if isinstance(team.view, StockNetwork)
+            else LocationCores(team.instance, self.walker, lanes, team.location, team.lagrangian)
+        )
+        self._is_timed = math.isfinite(team.run.time_limit)
+        self._shares = True
+        self._resume = number == 0  # whether the next walk starts at the best set, unchanged
+
+    def begin(self) -> None:
+        """Get a first plan at once, and a better one from the Lagrangian relaxation."""
+        lagrangian, run = self.team.lagrangian, self.run
+        try_first_sets(self.walker, lagrangian.opening, run)
+        self.share()
+        steps = np.clip(run.iterations or LAGRANGIAN_STEPS[1], *LAGRANGIAN_STEPS)
+        lagrangian.ascend(run.stage(LAGRANGIAN_SHARE * run.time_left), int(steps))
+        self.walker.refine_set(self.walker.fitted(lagrangian.opening), run)
+
+    def share(self) -> None:
+        if self._shares:
+            self.team.exchange(self.pricer)
+        else:
+            self.run.found(self.pricer.best_cost)
+
+    def search(self, together: bool) -> None:
+        """Walks and cores take turns; the one that has been failing gets ever fewer."""
+        if together and not self._is_timed:  # no worker's pace may steer another
+            self._shares, self.run = False, self.run.subproblem(gap=self.run.gap)
+            self.run.proved(self.team.lagrangian.bound, "lagrangian")
+        turns, spent, credit = [self._walk, self._core], np.zeros(2), np.ones(2)
+        while not (self.run.should_stop() or self.cores.exhausted) and self._left() > 0:
+            turn = int(spent.argmin()) if self.cores.is_ready else 0
+            before, started = self.pricer.best_cost, self._effort()
+            with suppress(Stopped):
+                turns[turn]()
+            is_better = self.pricer.best_cost < before * (1 - 1e-9)
+            credit[turn] = 1.0 if is_better else max(credit[turn] * FADING, LEAST_CREDIT)
+            spent[turn] += (self._effort() - started) / credit[turn]
+            self.share()
+        if self.cores.is_whole and not self.cores.tried:  # however few the iterations
+            with suppress(Stopped):
+                self._core()
+        if self.cores.exhausted and self._shares:
+            self.run.stop()
+
+    def _iterations(self) -> int:
+        return self.walker.priced + CORE_ITERATIONS * self.cores.tried
+
+    def _left(self) -> float:
+        return math.inf if self.run.iterations is None else self.run.iterations - self._iterations()
+
+    def _effort(self) -> float:
+        return self.run.elapsed if self._is_timed else self._iterations()
+
+    def _walk(self) -> None:
+        """A walk is cut short in good time, for its best sets have yet to be refined."""
+        seconds = max(WALK_SHARE * self.run.time_left, SHORTEST_WALK)
+        start, self._resume = self._next_start(), True
+        with suppress(Stopped):
+            self.walker.walk(start, self.run.stage(seconds), self.walker.priced + self._left())
+            self._resume = False
+        self.walker.refine(REFINED_PER_WALK, self.run)
+
+    def _next_start(self) -> Bools:
+        """A random blend of the best set and the Lagrangian's average one."""
+        average, best = self.team.lagrangian.opening, self.pricer.best
+        if self._resume and (sets := self.walker.best_sets(1)):
+            return sets[0]
+        wish = average
+        if best is not None:
+            wish = average + self.rng.random() * (self.pricer.sites_of(best) - average)
+        # Noise beyond a half changes even sites on which the two agree: a few of them.
+        beyond = self.rng.random() * min(0.5, 6 / max(len(wish), 1))
+        return self.walker.fitted(wish + self.rng.uniform(-1, 1, len(wish)) * (0.5 + beyond))
+
+    def _core(self) -> None:
+        self.cores.improve(self.run)
