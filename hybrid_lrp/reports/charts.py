@@ -10,7 +10,7 @@ from hybrid_lrp.reports.colors import GRID, INK, MUTED, nth_color
 FONT = {"family": "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif", "color": INK}
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"mode": "lines+markers"},
-    "steps": {"mode": "lines+markers", "line": {"shape": "hv"}, "marker": {"size": 4}},
+    "steps": {"mode": "lines+markers", "line": {"shape": "hv"}, "marker": {"size": 5}},
     "points": {"mode": "markers", "marker": {"size": 10}},
     "dashed": {"mode": "lines", "line": {"shape": "hv", "dash": "dash"}},
 }
@@ -91,7 +91,7 @@ def bar_chart(
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": plain(title), "font": {"size": 12, "color": MUTED}},
+        "title": {"text": plain(title), "standoff": 14, "font": {"size": 12, "color": MUTED}},
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,

@@ -24,4 +24,6 @@ def convergence_chart(series: Sequence[Series]) -> Chart | None:
     reach = max(max(finals) - min(finals), 0.15 * max(finals))
     low, high = max(min(values), min(finals) - reach), min(max(values), max(finals) + reach)
     margin = 0.06 * (high - low) or 0.01 * high or 1.0
-    return xy_chart(series, "seconds", "cost", [low - margin, high + margin])
+    chart = xy_chart(series, "seconds", "cost", [low - margin, high + margin])
+    chart.layout["xaxis"]["rangemode"] = "tozero"
+    return chart

@@ -4,21 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from numbers import Real
 from os import PathLike
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from hybrid_lrp.instances.writers.atomic import replacing
 from hybrid_lrp.reports.charts import Chart, MapChart
 from hybrid_lrp.reports.colors import Tone
-from hybrid_lrp.reports.tables import Table, is_blank
+from hybrid_lrp.reports.page_columns import page_columns
+from hybrid_lrp.reports.tables import Table
 from hybrid_lrp.version import VERSION
-from hybrid_lrp.wording import money, percent
 
-FIRST_ROWS = 15  # the others show on request
+FIRST_ROWS = 12  # the others show on request
 MOST_ROWS = 20_000
 
 
@@ -82,7 +81,7 @@ def _environment() -> Environment:
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["map"] = lambda block: isinstance(block, MapChart)
     environment.globals.update(
-        cells=_cells, is_numeric=_is_numeric, FIRST_ROWS=FIRST_ROWS, MOST_ROWS=MOST_ROWS
+        page_columns=page_columns, FIRST_ROWS=FIRST_ROWS, MOST_ROWS=MOST_ROWS
     )
     return environment
 
@@ -102,28 +101,3 @@ def _strict(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     return _strict(value.tolist()) if hasattr(value, "tolist") else value
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, float | int | Real) and not isinstance(value, bool)
-
-
-def _is_numeric(table: Table, column: int) -> bool:
-    return all(_is_number(row[column]) or is_blank(row[column]) for row in table.rows)
-
-
-def _cells(table: Table, row: Sequence[Any], columns: Sequence[int]) -> Markup:
-    """A row's cells. A macro would take seconds over the rows of 10,000 customers."""
-    return Markup("".join(_cell(table, table.headers[column], row[column]) for column in columns))
-
-
-def _cell(table: Table, header: str, value: Any) -> str:
-    if is_blank(value):
-        return "<td></td>"
-    if isinstance(value, str) or not _is_number(value):
-        return f"<td>{escape(value)}</td>"
-    text = (percent(value) if value else "0%") if table.is_fraction(header) else money(value)
-    if header in table.bars:
-        kind = "bar over" if value > 1 + 1e-6 else "bar"
-        text = f'<span class="{kind}" style="--share:{min(value, 1):.1%}"></span><b>{text}</b>'
-    return f'<td class="n" data-value="{value:.12g}">{text}</td>'

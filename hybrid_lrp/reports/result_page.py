@@ -1,6 +1,7 @@
 """A result as a page: the verdict, the map, then the tables behind them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hybrid_lrp.reports.colors import MUTED
@@ -42,7 +43,7 @@ def _stats(report: Report) -> Iterator[Stat]:
         yield Stat("Cost", money(result.objective), "recomputed by the checker")
     if result.gap is not None and result.lower_bound:
         gap = "0%" if result.status == "optimal" else percent(result.gap)
-        yield Stat("Proven gap", gap, f"to the lower bound of {money(result.lower_bound)}")
+        yield Stat("Proven gap", gap, "(cost − lower bound) / cost")
     elif result.lower_bound:
         yield Stat("Lower bound", money(result.lower_bound), "no plan can cost less")
     if report.has_plan:
@@ -50,12 +51,17 @@ def _stats(report: Report) -> Iterator[Stat]:
             yield Stat("Open sources", f"{len(plan.sources):,}", f"of {len(instance.sources):,}")
         candidates = f"of {len(instance.facilities):,}"
         yield Stat("Open facilities", f"{len(plan.facilities):,}", candidates)
-        served = sum(customer["served_by"] is not None for customer in report.customers)
+    if report.has_plan and not report.violations:
+        served = len(instance.customers) - len(plan.unserved)
         yield Stat("Customers served", f"{served:,}", f"of {len(instance.customers):,}")
     if plan.routes:
         length = sum(route["length"] or 0.0 for route in report.routes)
         yield Stat("Routes", f"{len(plan.routes):,}", f"total length {money(length)}")
-    yield Stat("Run time", f"{result.seconds:,.1f} s", f"method {result.method}")
+    yield Stat(
+        "Run time",
+        f"{result.seconds:,.{2 if result.seconds < 1 else 1}f} s",
+        f"method {result.method}",
+    )
 
 
 def map_section(report: Report, title: str = "Map", hint: str = "") -> Section:
@@ -71,22 +77,20 @@ def _sections(report: Report) -> Iterator[Section]:
         yield Section("Violations", [violation_table(report)])
     yield map_section(report, hint="Click a row of a table to find it here.")
     if report.has_plan:
-        yield Section("Costs", [cost_table(report)], half=True)
+        costs = cost_table(report)
+        paid = [row for row in costs.rows if row[1]] or costs.rows
+        yield Section("Costs", [replace(costs, rows=paid)], half=True)
     yield from _convergence(report)
     yield from _site_sections(report)
     yield from _transport_sections(report)
     if report.plan.unserved:
         keys = [feature_key("customer", id_) for id_ in report.plan.unserved]
-        yield Section("Unserved customers", [unserved_table(report, map_keys=keys)])
+        yield Section("Unserved customers", [unserved_table(report, map_keys=keys)], half=True)
     if report.customers:
         columns = "id name demand served_by route distance"
-        yield Section("Customers", [_linked("customer", report.customers, columns)])
-    facts = [(name, _fact(value)) for name, value in run_facts(report.result)]
-    yield Section("Run", [Table("run", ["setting or figure", "value"], facts)])
-
-
-def _fact(value: object) -> str:
-    return money(value) if isinstance(value, float) else str(value)
+        yield Section("Customers", [_linked("customer", report.customers, columns)], half=True)
+    facts = run_facts(report.result)
+    yield Section("Run", [Table("run", ["setting or figure", "value"], facts)], half=True)
 
 
 def _convergence(report: Report) -> Iterator[Section]:

@@ -49,12 +49,12 @@ def vehicle_table(report: Report) -> Table:
         driven[route["vehicle"], route["leg"]].append(route)
     records = []
     for (vehicle, leg), routes in driven.items():
-        totals = {key: _total(routes, key) for key in ("load", "length", "cost", "used")}
-        mean_use = totals["used"] and totals["used"] / len(routes)
+        totals = {f"total_{key}": _total(routes, key) for key in ("load", "length", "cost")}
+        mean_use = (use := _total(routes, "used")) and use / len(routes)
         record = {"vehicle": vehicle, "leg": leg, "routes": len(routes), "used": mean_use}
         record |= {"available": counts.get(vehicle), "capacity": routes[0]["capacity"]}
         records.append(totals | record)
-    columns = "vehicle leg routes available capacity load used length cost"
+    columns = "vehicle leg routes available capacity used total_load total_length total_cost"
     return table_of("vehicles", records, columns)
 
 
@@ -89,7 +89,9 @@ def violation_table(report: Report) -> Table:
 
 def run_facts(result: Result) -> list[tuple[str, Any]]:
     """How the result came about, with the method's own figures that are single values."""
-    facts = {"method": result.method, **_flattened(result.options), "seconds": result.seconds}
+    options = _flattened(result.options)
+    options["target_gap"] = options.pop("gap", None) or None  # not to be taken for the result's
+    facts = {"method": result.method, **options, "seconds": result.seconds}
     facts |= {"stopped": result.stopped, "bound_method": result.bound_method}
     facts = {heading(name): value for name, value in (facts | _flattened(result.details)).items()}
     facts |= {f"what if {name}": value for name, value in result.changes.items()}

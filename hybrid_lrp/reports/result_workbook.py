@@ -61,9 +61,9 @@ def _summary(report: Report) -> Table:
         "objective": result.objective,
         "lower bound": result.lower_bound,
         "gap": result.gap,
-        **dict(run_facts(result)),
         "version": result.version,
     }
+    facts |= {name: value for name, value in run_facts(result) if name not in facts}
     if report.has_plan:
         facts |= _HOW_TO_EDIT | (_HOW_TO_EDIT_ROUTES if report.instance.is_routed else {})
     return Table("summary", ["name", "value"], list(facts.items()))

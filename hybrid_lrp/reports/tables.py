@@ -24,14 +24,6 @@ class Table:
     def is_fraction(self, header: str) -> bool:
         return header in self.percent or header in self.bars
 
-    def columns_in_use(self) -> list[int]:
-        """The positions of the columns that hold something."""
-        return [
-            column
-            for column in range(len(self.headers))
-            if not all(is_blank(row[column]) for row in self.rows)
-        ]
-
 
 def is_blank(value: Any) -> bool:
     """None, no text, an unknown figure, or the infinity that stands for no limit."""

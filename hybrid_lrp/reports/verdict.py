@@ -6,7 +6,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.reports.colors import Tone
 from hybrid_lrp.reports.report import Report
 from hybrid_lrp.result import Result
-from hybrid_lrp.wording import counted, gap_phrase, money
+from hybrid_lrp.wording import counted, gap_phrase, money, percent
 
 # A wider gap usually measures the bound, not the plan, so it stays out of the headline.
 WIDEST_HEADLINE_GAP = 0.05
@@ -44,6 +44,8 @@ def what_is_proven(result: Result) -> str:
     if not result.lower_bound or result.gap is None:
         return "No lower bound is known, so nothing is proven about how near the optimum it is."
     proof = f"It is proven that no plan costs less than {money(result.lower_bound)}"
+    if above_best := result.details.get("comparison", {}).get("above_best"):
+        return f"{proof}. It costs {percent(above_best)} more than the best of its comparison."
     if result.gap <= WIDEST_HEADLINE_GAP:
         return f"{proof}, and this one may already be the best."
     return (

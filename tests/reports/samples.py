@@ -70,13 +70,18 @@ def awkward_sample(problem):
 def town(customers=40, facilities=4, problem="location-routing", axes=("lon", "lat")):
     """Random places in a town; each customer goes to the nearest of the even facilities."""
     random = np.random.default_rng(1)
-    sites, homes = (random.random((n, 2)) * (0.3, 0.15) + (30.4, 50.4) for n in (facilities, customers))
+    sites, homes = (
+        random.random((n, 2)) * (0.3, 0.15) + (30.4, 50.4) for n in (facilities, customers)
+    )
 
     def table(prefix, points, **more):
         ids = [f"{prefix}{row}" for row in range(len(points))]
         return {"id": ids, **dict(zip(axes, points.T, strict=True)), **more}
 
-    tables = {"facilities": table("F", sites), "customers": table("C", homes, demand=[2] * customers)}
+    tables = {
+        "facilities": table("F", sites),
+        "customers": table("C", homes, demand=[2] * customers),
+    }
     instance = lrp.from_tables({"settings": {"problem": problem, "name": "Town"}, **tables})
     nearest = 2 * instance.distance_matrix("facility", "customer")[::2].argmin(axis=0)
     opened, routes = instance.facilities.id[::2], []

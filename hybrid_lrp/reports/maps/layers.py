@@ -11,11 +11,10 @@ from hybrid_lrp.check.inspection import LEG_ENDS
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.schema import TIERS
 from hybrid_lrp.reports.colors import ALERT, FAINT, INK, MUTED, PALETTE
+from hybrid_lrp.reports.maps.labels import MOST_LABELS, label_of, labels_apart
 from hybrid_lrp.reports.maps.positions import Positions, positions_of
 from hybrid_lrp.reports.report import Record, Report
 
-MOST_LABELS = 30
-LONGEST_LABEL = 24
 MOST_ARROWS = 150
 
 Shape = Literal["circle", "square", "diamond", "x", "solid", "dash", "dot"]
@@ -110,6 +109,7 @@ class _Painter:
         opened = [site["id"] for site in report.facilities if site["open"]]
         points = positions.drawn[[self.places["facility"][id_] for id_ in opened]]
         self.colors = dict(zip(opened, _colors_apart(np.nan_to_num(points)), strict=True))
+        self.labels = labels_apart(positions, self._wanted_labels())
         # Marks shrink as they grow many.
         self.scale = float(np.clip((60 / max(len(report.customers), 1)) ** 0.22, 0.36, 1.1))
         self.site_size = float(np.clip(15 * (12 / max(len(opened), 1)) ** 0.2, 7, 15))
@@ -166,10 +166,10 @@ class _Painter:
         lost = set(report.plan.unserved)
         served, unserved = _split(report.customers, lambda customer: customer["id"] in lost)
         word, faint = ("Closed", FAINT) if report.has_plan else ("Candidate", INK)
-        small, labelled = max(5.0, 11 * self.scale), not report.has_plan
-        marks = self._marks("facility", closed, lambda _: faint, small, labelled)
+        small = max(5.0, 11 * self.scale)
+        marks = self._marks("facility", closed, lambda _: faint, small)
         yield Layer(f"{word} facilities", "facility", "square", marks, hollow=True)
-        marks = self._marks("source", idle, lambda _: faint, small, labelled)
+        marks = self._marks("source", idle, lambda _: faint, small)
         yield Layer(f"{word} sources", "source", "diamond", marks, hollow=True)
         marks = self._marks("customer", served, self._customer_color, 8 * self.scale)
         yield Layer("Customers", "customer", "circle", marks)
@@ -184,26 +184,26 @@ class _Painter:
         return self.colors.get(self.report.main_facility(id_) or "", MUTED)
 
     def _marks(
-        self,
-        tier: str,
-        records: Sequence[Record],
-        color_of: Callable[[str], str],
-        size: float,
-        labelled: bool = True,
+        self, tier: str, records: Sequence[Record], color_of: Callable[[str], str], size: float
     ) -> list[Feature]:
-        is_customer = tier == "customer"
-        labelled &= len(self.report.customers if is_customer else records) <= MOST_LABELS
-        return [
-            Feature(
-                [self.places[tier][record["id"]]],
-                record,
-                color_of(record["id"]),
-                size,
-                feature_key(tier, record["id"]),
-                _label(record, not is_customer) if labelled else "",
-            )
-            for record in records
-        ]
+        marks = []
+        for record in records:
+            id_ = record["id"]
+            place, key = self.places[tier][id_], feature_key(tier, id_)
+            label = self.labels.get(place, "")
+            marks.append(Feature([place], record, color_of(id_), size, key, label))
+        return marks
+
+    def _wanted_labels(self) -> Iterator[tuple[int, str]]:
+        """The sites that matter come first, so that they keep their labels."""
+        report = self.report
+        for tier, records in (
+            ("facility", [s for s in report.facilities if s["open"] or not report.has_plan]),
+            ("source", [s for s in report.sources if s["open"] or not report.has_plan]),
+            ("customer", report.customers),
+        ):
+            if len(records) <= MOST_LABELS:
+                yield from ((self.places[tier][r["id"]], label_of(r)) for r in records)
 
 
 def _split(
@@ -211,12 +211,6 @@ def _split(
 ) -> tuple[list[Record], list[Record]]:
     """Those that fail a test, and those that pass."""
     return [r for r in records if not test(r)], [r for r in records if test(r)]
-
-
-def _label(record: Record, with_name: bool) -> str:
-    id_, name = record["id"], record["name"]
-    text = " ".join((f"{id_} {name}" if with_name and name not in (None, id_) else id_).split())
-    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
 
 
 def _width_class(amount: float | None, largest: float) -> float:

@@ -12,9 +12,12 @@ from hybrid_lrp.instances.distances import ListedDistances
 
 MOST_PIVOTS = 20
 MOST_LANES = 60_000
-ROUNDS = 120
-# A path only bounds a distance that the table leaves out, so it pulls less than a lane.
-PATH_WEIGHT = 0.05
+LANES_A_PLACE = 8
+FEWEST_ROUNDS, MOST_ROUNDS = 20, 250
+MOST_PULLS = 4_000_000  # in all rounds at one weight
+# A path only bounds a distance that the table leaves out, so it pulls less than a lane, and once
+# the places have spread it hardly pulls at all.
+PATH_WEIGHTS = (0.05, 0.002)
 
 Pairs = tuple[Ints, Ints, Floats]  # two places, and how far apart they should be
 
@@ -30,14 +33,18 @@ def lay_out(distances: ListedDistances, places: Ints) -> Floats:
     # The jitter parts places that have the same distances to all others.
     points = _pivot_scaling(paths) + random.normal(0, 0.01 * paths.mean(), (count, 2))
     to_pivots = np.repeat(pivots, count), np.tile(np.arange(count), len(pivots)), paths.ravel()
-    return _upright(_relaxed(points, lanes, to_pivots))[which]
+    for path_weight in PATH_WEIGHTS:
+        points = _relaxed(points, lanes, to_pivots, path_weight)
+    return _upright(points)[which]
 
 
 def _lanes(distances: ListedDistances, used: Ints, random: np.random.Generator) -> Pairs:
     ends = distances.origins, distances.destinations
     rows = np.flatnonzero(np.isfinite(distances.lengths) & np.isin(ends, used).all(axis=0))
-    if len(rows) > MOST_LANES:
-        rows = random.choice(rows, MOST_LANES, replace=False)
+    if len(rows) > MOST_LANES:  # a sample, in which a place with few lanes keeps them
+        both = np.array([ends[0][rows], ends[1][rows]])
+        fewest = np.bincount(both.ravel())[both].min(axis=0)
+        rows = rows[random.random(len(rows)) * fewest < max(LANES_A_PLACE, MOST_LANES / len(used))]
     lengths = distances.lengths[rows]
     usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
     rows = rows[lengths < 100 * usual]  # 99999 is a way to write "no lane"
@@ -65,18 +72,18 @@ def _pivot_scaling(paths: Floats) -> Floats:
     return points * (paths.max() / (np.ptp(points[:, 0]) or 1.0))
 
 
-def _relaxed(points: Floats, lanes: Pairs, paths: Pairs) -> Floats:
+def _relaxed(points: Floats, lanes: Pairs, paths: Pairs, path_weight: float) -> Floats:
     """Move each point, again and again, to where its pairs would have it."""
     # A lane pulls on both its ends, and a path only on the end that is not the pivot.
     moved = np.concatenate([lanes[0], lanes[1], paths[1]])
     anchors = np.concatenate([lanes[1], lanes[0], paths[0]])
     lengths = np.concatenate([lanes[2], lanes[2], paths[2]])
     weights = (moved != anchors) / np.maximum(lengths, 0.1)
-    weights[2 * len(lanes[2]) :] *= PATH_WEIGHT
+    weights[2 * len(lanes[2]) :] *= path_weight
     weights /= np.bincount(moved, weights)[moved]
     mean_over_pairs = coo_array((weights, (moved, np.arange(len(moved))))).tocsr()
     spots = points @ [1, 1j]
-    for _ in range(min(4 * ROUNDS, max(ROUNDS // 4, ROUNDS * MOST_LANES // len(moved)))):
+    for _ in range(min(MOST_ROUNDS, max(FEWEST_ROUNDS, MOST_PULLS // len(moved)))):
         away = spots[moved] - spots[anchors]
         wanted = spots[anchors] + away * (lengths / np.maximum(np.abs(away), 1e-9))
         spots = 0.25 * spots + 0.75 * (mean_over_pairs @ wanted)

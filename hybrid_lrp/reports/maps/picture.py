@@ -76,9 +76,9 @@ def _figure(report: Report) -> Figure:
     layers = [layer for layer in drawn.layers if not layer.hidden]
     width, height = np.ptp(drawn.positions.frame, axis=0)
     map_height = float(np.clip(WIDTH * height / width, 3.5, 7.0))
-    figure = Figure((WIDTH, map_height + 1.7))
+    figure = Figure((WIDTH, map_height + 1.6))
     total = figure.get_figheight()
-    axes = figure.add_axes((0.015, 0.85 / total, 0.97, map_height / total))
+    axes = figure.add_axes((0.015, 0.78 / total, 0.97, map_height / total))
     _frame(axes, drawn, 0.97 * WIDTH / map_height)
     for order, layer in enumerate(layers, 2):
         look = {"zorder": order, "rasterized": len(layer.features) > MOST_VECTOR_FEATURES}
@@ -152,7 +152,7 @@ def _draw_marks(axes: Axes, drawn: NetworkMap, layer: Layer, look: dict[str, Any
     )
     font = {"size": 9, "weight": "bold"} if is_site else {"size": 7.5, "color": MUTED}
     for feature, point in zip(layer.features, points.tolist(), strict=True):
-        if feature.label and not math.isnan(sum(point)):
+        if feature.label:
             axes.annotate(
                 printable(feature.label),
                 point,
