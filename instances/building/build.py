@@ -10,7 +10,7 @@ from hybrid_lrp.instances.building.geometry import computed_distances, listed_di
 from hybrid_lrp.instances.building.headers import Vocabulary
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, raw_table, shown
 from hybrid_lrp.instances.building.settings import SETTINGS, parse_settings, settings_in
-from hybrid_lrp.instances.building.suspicions import warn_of_likely_mistakes
+from hybrid_lrp.instances.building.suspicions import warn_of_likely_mistakes, warn_of_unused
 from hybrid_lrp.instances.building.synonyms import TABLE_SYNONYMS
 from hybrid_lrp.instances.building.tables import parse_table, with_schema_names
 from hybrid_lrp.instances.errors import InputError
@@ -70,7 +70,8 @@ def build(raw: RawInstance) -> Instance:
     }
     absent = [name for name in _NEEDED_TABLES if name not in raw.tables]
     faults += [in_file(raw.file, f"table {name}: is missing") for name in absent]
-    tables: dict[str, Any] = {n: parse_table(named[n], settings.problem, faults) for n in TABLES}
+    warn_of_unused(raw, named, settings.problem)
+    tables: dict[str, Any] = {name: parse_table(named[name], faults) for name in TABLES}
     if absent or any(len(named[name]) < len(table) for name, table in raw.tables.items()):
         raise InputError(*faults)  # every reference to a lost table would be one more fault
     rows = tables.pop("distances")
@@ -84,7 +85,7 @@ def build(raw: RawInstance) -> Instance:
     if faults:
         raise InputError(*faults)
     instance = replace(instance, distances=distances)
-    warn_of_likely_mistakes(instance, named, raw.file)
+    warn_of_likely_mistakes(raw, named, instance)
     return instance
 
 

@@ -95,7 +95,7 @@ def _place_lookup(instance: Instance) -> dict[str, dict[str, int]]:
         ids = instance.tier(tier).id
         lookup[tier] = {id_: first + row for row, id_ in enumerate(ids)}
         first += len(ids)
-        for row, id_ in enumerate(ids):
+        for id_, row in instance.tier(tier).index.items():
             # A facility that shares its id with its host is the same place, so no doubt arises.
             if tier != "facility" or instance.facilities.host[row] != id_:
                 lookup[""][id_] = AMBIGUOUS if id_ in lookup[""] else lookup[tier][id_]

@@ -55,6 +55,12 @@ class RawInstance:
     tables: dict[str, RawTable] = field(default_factory=dict)
     file: str = ""
     faults: list[str] = field(default_factory=list)  # found in reading, to report with the rest
+    # For an instance that was built before: the settings and columns that have changed since.
+    changed: set[str] | None = None
+
+    def is_new(self, *names: str) -> bool:
+        """Whether a warning about these settings or columns has not been given already."""
+        return self.changed is None or not self.changed.isdisjoint(("problem", *names))
 
 
 def in_file(file: str, message: str) -> str:

@@ -58,6 +58,6 @@ def parse_settings(raw: RawInstance, faults: list[str]) -> Settings:
             faults.append(f"{where('problem')}: is missing. Choose from: {choices}")
         raise InputError(*faults)
     for name, spec in SETTINGS.items():
-        if problem not in spec.problems and not spec.is_blank(values[name]):
+        if problem not in spec.problems and not spec.is_blank(values[name]) and raw.is_new(name):
             warn(f"{where(name)}: not used in a {problem} problem")
     return Settings(**values)

@@ -5,26 +5,45 @@ from collections.abc import Mapping
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.building.cells import is_blank
 from hybrid_lrp.instances.building.geometry import points_of
-from hybrid_lrp.instances.building.raw import RawTable, in_file
+from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file
 from hybrid_lrp.instances.building.settings import SETTINGS
+from hybrid_lrp.instances.building.tables import column_spec
 from hybrid_lrp.instances.distances import ComputedDistances, ListedDistances, great_circle_km
 from hybrid_lrp.instances.errors import listed, warn
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.schema import TIERS
+from hybrid_lrp.instances.schema import TABLES, TIERS
 
 DISTANCE_SETTINGS = ("distance_factor", "trunk_distance_factor", "distance_rounding")
 # Next to nobody lives beyond these latitudes.
 _INHABITED = (-60, 80)
 
 
-def warn_of_likely_mistakes(instance: Instance, raw: Mapping[str, RawTable], file: str) -> None:
-    _warn_of_swapped_degrees(instance, raw, file)
+def warn_of_unused(raw: RawInstance, named: Mapping[str, RawTable], problem: str) -> None:
+    cause = f"not used in a {problem} problem"
+    for table in named.values():
+        if problem not in TABLES[table.name].used_by:
+            if len(table) and raw.is_new(*table.columns):
+                warn(f"{table.where()}: {cause}")
+            continue
+        for name, cells in table.columns.items():
+            is_unused = problem not in column_spec(table.name, name).problems
+            if is_unused and raw.is_new(name) and not all(map(is_blank, cells)):
+                warn(f"{table.where(column=name)}: {cause}")
+
+
+def warn_of_likely_mistakes(
+    raw: RawInstance, named: Mapping[str, RawTable], instance: Instance
+) -> None:
+    if raw.is_new("lat", "lon"):
+        _warn_of_swapped_degrees(instance, named, raw.file)
     if isinstance(instance.distances, ListedDistances):
-        _warn_of_overridden_settings(instance, file)
-        _warn_of_single_stops(instance, instance.distances, raw["distances"])
-    elif not instance.distances.geographic:
-        _warn_of_degrees_on_a_plane(instance, instance.distances, file)
+        _warn_of_overridden_settings(instance, raw)
+        if raw.is_new("distance"):
+            _warn_of_single_stops(instance, instance.distances, named["distances"])
+    elif not instance.distances.geographic and raw.is_new("x", "y"):
+        _warn_of_degrees_on_a_plane(instance, instance.distances, raw.file)
 
 
 def _warn_of_swapped_degrees(instance: Instance, raw: Mapping[str, RawTable], file: str) -> None:
@@ -75,11 +94,11 @@ def _warn_of_degrees_on_a_plane(instance: Instance, plane: ComputedDistances, fi
         warn(in_file(file, cause))
 
 
-def _warn_of_overridden_settings(instance: Instance, file: str) -> None:
+def _warn_of_overridden_settings(instance: Instance, raw: RawInstance) -> None:
     for name in DISTANCE_SETTINGS:
-        if not SETTINGS[name].is_blank(getattr(instance.settings, name)):
+        if raw.is_new(name) and not SETTINGS[name].is_blank(getattr(instance.settings, name)):
             cause = "not used, since the distances table is taken as it stands"
-            warn(in_file(file, f"table settings, setting {name}: {cause}"))
+            warn(in_file(raw.file, f"table settings, setting {name}: {cause}"))
 
 
 def _warn_of_single_stops(instance: Instance, lanes: ListedDistances, raw: RawTable) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.instances.building.cells import LEFT_OPEN, is_blank, parse_column, with_mark
+from hybrid_lrp.instances.building.cells import LEFT_OPEN, parse_column, with_mark
 from hybrid_lrp.instances.building.decimals import settled_mark
 from hybrid_lrp.instances.building.headers import column_vocabulary
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.columns import Column, Kind, Table, columns_of
-from hybrid_lrp.instances.errors import listed, warn
+from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX, TABLES
 
 # The columns that tell the rows of a table without ids apart.
@@ -76,10 +76,9 @@ def parsed_column(raw: RawTable, name: str, faults: list[str]) -> Any:
     return values
 
 
-def parse_table(raw: RawTable, problem: str, faults: list[str]) -> Table:
+def parse_table(raw: RawTable, faults: list[str]) -> Table:
     """The typed form of a table whose columns have the schema's names."""
     declared = TABLES[raw.name]
-    _warn_of_unused(raw, problem)
     values = {name: parsed_column(raw, name, faults) for name in raw.columns}
     _find_repeated_rows(raw, values, faults)
     if not any(name.startswith(OPENING_ITEM_PREFIX) for name in values):
@@ -87,16 +86,6 @@ def parse_table(raw: RawTable, problem: str, faults: list[str]) -> Table:
     items = {name: costs for name, costs in values.items() if name.startswith("opening_cost")}
     values["opening_cost"] = np.sum(list(items.values()), axis=0)
     return declared.filled(len(raw), values, opening_items=items)
-
-
-def _warn_of_unused(raw: RawTable, problem: str) -> None:
-    if problem not in TABLES[raw.name].used_by:
-        if len(raw):
-            warn(f"{raw.where()}: not used in a {problem} problem")
-        return
-    for name, cells in raw.columns.items():
-        if problem not in column_spec(raw.name, name).problems and not all(map(is_blank, cells)):
-            warn(f"{raw.where(column=name)}: not used in a {problem} problem")
 
 
 def _find_repeated_rows(raw: RawTable, values: Mapping[str, Any], faults: list[str]) -> None:

@@ -34,7 +34,8 @@ def build_with_changes(raw: RawInstance, changes: Mapping[str, Any]) -> Instance
 
 
 def changed_instance(instance: Instance, changes: Mapping[str, Any]) -> Instance:
-    changed = build_with_changes(unbuild(instance), changes)
+    names = {normal_name(str(target).rpartition(".")[2]) for target in changes}
+    changed = build_with_changes(replace(unbuild(instance), changed=names), changes)
     # Changes replay in order, so one that is made again moves to the end.
     earlier = {target: old for target, old in instance.changes.items() if target not in changes}
     return replace(changed, changes={**earlier, **changed.changes})

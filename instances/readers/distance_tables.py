@@ -12,7 +12,7 @@ from hybrid_lrp.instances.building.headers import column_vocabulary
 from hybrid_lrp.instances.building.raw import RawTable, shown
 from hybrid_lrp.instances.building.tables import with_numbers_read
 from hybrid_lrp.instances.errors import InputError, listed, warn
-from hybrid_lrp.instances.readers.grid import Grid
+from hybrid_lrp.instances.readers.grid import ROWS_SEARCHED_FOR_HEADER, Grid
 from hybrid_lrp.instances.schema import TIERS
 
 TierPair = tuple[str, str]
@@ -69,16 +69,8 @@ def matrix_table(
     grid: Grid, ids: Mapping[str, set[str]], tiers: TierPair | None, faults: list[str]
 ) -> RawTable:
     """A matrix with the ids of origins down its left edge and of destinations along its top."""
-    known = set().union(*ids.values())
-    top_row, recognised = grid.best_row(lambda label: label if label in known else None)
-    top = [label_of(cell) for cell in grid.rows[top_row]]
-    rows = grid.body(top_row, faults)
-    if not rows or 2 * recognised < sum(map(bool, top)) - 1 or not recognised:
-        raise InputError(
-            f"{grid.file}: has neither the columns from, to and distance, nor a matrix with known "
-            f"ids along its top. It starts with: {listed(map(repr, map(label_of, grid.rows[0])))}. "
-            "`import` takes other headers with --column distances.from=HEADER, and so on"
-        )
+    top_row = _top_row(grid, set().union(*ids.values()))
+    top, rows = [label_of(cell) for cell in grid.rows[top_row]], grid.body(top_row, faults)
     top += [""] * (len(rows[0]) - len(top))
     left, *used = (c for c in range(len(top)) if top[c] or not all(is_blank(r[c]) for r in rows))
     origins, ends = [label_of(row[left]) for row in rows], [top[column] for column in used]
@@ -92,6 +84,25 @@ def matrix_table(
     numbers = grid.row_numbers[top_row + 1 :]
     table = MatrixRows("distances", {**columns, "distance": cells}, grid.file, numbers, edge=ends)
     return typed(with_numbers_read(replace(table, decimal_mark=grid.decimal_mark)), tiers)
+
+
+def _top_row(grid: Grid, known: set[str]) -> int:
+    """The first row that holds mostly known ids after its corner, which a title does not."""
+    left = next((c for c, cell in enumerate(grid.rows[-1]) if not is_blank(cell)), 0)
+    edges = [
+        [label for label in map(label_of, row[left + 1 :]) if label]
+        for row in grid.rows[:-1][:ROWS_SEARCHED_FOR_HEADER]
+    ]
+    counts = [len(known.intersection(edge)) for edge in edges]
+    for row, (edge, count) in enumerate(zip(edges, counts, strict=True)):
+        # Below the first row, half is too few: a row of `from to distance` has as many.
+        if count and 2 * count >= max(*counts, len(edge) + (row > 0)):
+            return row
+    raise InputError(
+        f"{grid.file}: has neither the columns from, to and distance, nor a matrix with known "
+        f"ids along its top. It starts with: {listed(map(repr, map(label_of, grid.rows[0])))}. "
+        "`import` takes other headers with --column distances.from=HEADER, and so on"
+    )
 
 
 def _tier(edge: list[str], ids: Mapping[str, set[str]], grid: Grid) -> str:

@@ -61,5 +61,5 @@ def _needs_17_digits(value: Any) -> bool:
 
 def _storable(value: Any) -> Any:
     if isinstance(value, str):
-        return _NOT_IN_XML.sub("\ufffd", value)
+        return _NOT_IN_XML.sub("\ufffd", value) or None
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -45,7 +45,7 @@ def read_benchmark(text: str, file: str, format: str | None) -> RawInstance:
         raise InputError(f"{file}: does not start with the sizes of {what}")
     fitting = [reading for reading in readings if reading.missing == 0]
     if not fitting:
-        nearest = min(readings, key=lambda reading: abs(reading.missing))
+        nearest = min(readings, key=lambda reading: (abs(reading.missing), reading.missing < 0))
         hint = "" if format else ". If it has another format, name that with --format"
         raise InputError(f"{file}: {_damage(nearest)}{hint}")
     likely = [reading for reading in fitting if reading.keeps_lines] or fitting
