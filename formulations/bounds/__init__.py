@@ -18,7 +18,7 @@ def instant_bound(instance: Instance) -> float:
 def climb(instance: Instance, run: Run, exact: bool = True) -> Outcome:
     """Report ever better bounds to `run`, until it stops or no rung is left.
 
-    `exact=False` leaves the compact model of a routed problem to a caller that solves it itself.
+    `exact=False` leaves the compact model to a caller that solves it itself.
     """
     if instance.is_routed:
         from hybrid_lrp.formulations.bounds.routed.ladder import climb as climb_routed
@@ -26,4 +26,4 @@ def climb(instance: Instance, run: Run, exact: bool = True) -> Outcome:
         return climb_routed(instance, run, exact)
     from hybrid_lrp.formulations.bounds import flows
 
-    return flows.climb(instance, run)
+    return flows.climb(instance, run, exact)

@@ -1,0 +1,124 @@
+"""Pricing of delivery routes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_lrp.formulations.bounds.routed.columns.completion_kernels import complete
+from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Priced
+from hybrid_lrp.formulations.bounds.routed.columns.graph import Completions, Depot, Graph, Labels
+from hybrid_lrp.formulations.bounds.routed.columns.graphs import Graphs
+from hybrid_lrp.formulations.bounds.routed.columns.label_kernels import (
+    close_labels,
+    label_fully,
+    label_quickly,
+    trace_routes,
+)
+from hybrid_lrp.formulations.bounds.routed.columns.network import Network, most_routes
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.legs import Trip
+from hybrid_lrp.instances.runtime.run import Run
+
+MOST_LABELS = 300_000
+MOST_WORK = 60_000_000  # in one call of a kernel: about a tenth of a second
+MOST_SHARED = 2
+
+
+class _Found(NamedTuple):
+    """Routes, with their stops from last to first and padded with -1."""
+
+    facility: Ints
+    vehicle: Ints
+    stops: Ints
+    reduced_cost: Floats
+
+
+class DeliveryPricer:
+    def __init__(self, network: Network, features: Features) -> None:
+        self.network, self.features = network, features
+        self.graphs = Graphs(network, features)
+        weight = self.graphs.levels.weight
+        count, top = len(weight), int(self.graphs.levels.room.max(initial=0))
+        self._ways = Completions.empty(top, count)
+        self._labels = Labels.empty(max(MOST_LABELS, top * count + 2), top, count)
+        self._longest = max(1, top // int(weight.min(initial=top + 1)))
+        self._most_routes = most_routes(network.delivery)
+        self._most_columns = max(30, count)
+
+    def price(self, prices: Floats, usable: Bools, exact: bool, run: Run) -> Priced | None:
+        """Cheap routes from the usable facilities; None if the run stopped first.
+
+        The loss is a proof only if `exact`.
+        """
+        least = np.zeros(len(self._ways.best))
+        found, finished = [], True
+        for graph, facility, depot, vehicles in self.graphs.priced(prices, usable):
+            if run.should_stop():
+                return None
+            own = np.zeros(len(least))
+            if exact:
+                complete(graph, depot, self._ways, own)
+                if own.min() >= 0:
+                    continue
+                labelled = label_fully(graph, depot, self._ways, self._labels, MOST_WORK)
+            else:
+                label_quickly(graph, depot, self._labels)
+                labelled = True
+            # Unfinished labels prove nothing, so then the bounds of the completions stand.
+            by_level = own if labelled else own.copy()
+            found.append(self._collect(graph, depot, facility, vehicles, by_level))
+            least, finished = np.minimum(least, own), finished and labelled
+        return Priced(self._loss(least), self._best_columns(found), finished)
+
+    def _loss(self, least: Floats) -> float:
+        """A plan's routes carry no more than all levels of load, and are no more than so many."""
+        per_level = (least[1:] / np.arange(1, len(least))).min(initial=0.0)
+        return -max(per_level * self.graphs.levels.weight.sum(), least.min() * self._most_routes)
+
+    def _collect(
+        self, graph: Graph, depot: Depot, facility: int, vehicles: Ints, least: Floats
+    ) -> _Found:
+        count = len(graph.weight)
+        best, chosen = np.empty(count), np.empty((count, 2), dtype=np.int64)
+        close_labels(graph, depot, self._labels, least, best, chosen)
+        last = np.argsort(best, kind="stable")[: np.count_nonzero(best)]
+        stops = np.full((len(last), self._longest), -1)
+        trace_routes(self._labels, chosen[last, 0], MOST_SHARED, stops)
+        kept = stops[:, 0] >= 0
+        last = last[kept]
+        return _Found(
+            np.full(len(last), facility), vehicles[chosen[last, 1]], stops[kept], best[last]
+        )
+
+    def _best_columns(self, found: list[_Found]) -> Columns:
+        if not found:
+            return self.columns_of([])
+        routes = _Found(*map(np.concatenate, zip(*found, strict=True)))
+        best = np.argsort(routes.reduced_cost, kind="stable")[: self._most_columns]
+        return self._columns(routes.facility[best], routes.vehicle[best], routes.stops[best])
+
+    def columns_of(self, trips: Sequence[Trip]) -> Columns:
+        stops = np.full((len(trips), max((len(trip.stops) for trip in trips), default=1)), -1)
+        for row, trip in zip(stops, trips, strict=True):
+            row[: len(trip.stops)] = trip.stops[::-1]
+        facility = np.array([trip.depot for trip in trips], dtype=np.int64)
+        return self._columns(facility, np.array([trip.vehicle for trip in trips], np.int64), stops)
+
+    def _columns(self, facility: Ints, vehicle: Ints, stops: Ints) -> Columns:
+        leg, on = self.network.delivery, self.features.delivery
+        size = (stops >= 0).sum(axis=1)
+        stops = stops[:, : size.max(initial=1)]
+        visited, before, after = stops >= 0, stops[:, 1:], stops[:, :-1]
+        length = np.where(before >= 0, self.network.lanes[before, after], 0.0).sum(axis=1)
+        length += leg.outbound[facility, stops[np.arange(len(stops)), size - 1]]
+        length += leg.inbound[facility, stops[:, 0]]
+        cost = leg.fleet.fixed_cost[vehicle] + leg.fleet.cost_per_distance[vehicle] * length
+        cost += np.where(visited, leg.assignment_cost[facility[:, None], stops], 0.0).sum(axis=1)
+        features = [
+            on.routes[facility, vehicle, None],
+            on.visits[facility[:, None], stops],
+            on.links[before, after],
+        ]
+        amounts = [np.ones((len(stops), 1)), visited, before >= 0]
+        return self.features.columns(cost, np.hstack(features), np.hstack(amounts))

@@ -1,0 +1,107 @@
+"""Column generation on the proximal master: quick, and good to about a tenth of a percent."""
+
+import math
+
+import numpy as np
+
+from hybrid_lrp.formulations.bounds.routed.columns.cuts import broken_cuts, broken_ties
+from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features
+from hybrid_lrp.formulations.bounds.routed.columns.master import Saved
+from hybrid_lrp.formulations.bounds.routed.columns.network import Network
+from hybrid_lrp.formulations.bounds.routed.columns.node import Generation, Node, Workshop
+from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
+from hybrid_lrp.formulations.bounds.routed.columns.proximal_master import ProximalMaster
+from hybrid_lrp.instances.arrays import Floats
+
+PACE = 0.3
+PROOF_PACE = 0.03
+ROUNDS = 5  # between two changes of the rows
+TIE_VIOLATION = 0.02
+SPARE_COLUMNS = 4  # for each customer
+LEAST_GAIN = 5e-4  # of one batch of rounds
+PROOF_LOSS = 5e-4
+MOST_PROOF_ROUNDS = 8
+BATCHES_BETWEEN_PROOFS = 6
+CUT_LOSS = 0.05
+
+
+def feature_worth(network: Network, features: Features, scale: float) -> Floats:
+    """About what one unit of each feature costs: a customer's, a route's or a site's share."""
+    count, total = len(network.delivery.demand), network.total_demand
+    sites = math.ceil(total / (network.facility_room.max(initial=0.0) or math.inf))
+    routes = total / (max(network.route_room.max(initial=0.0), 0.0) or math.inf)
+    worth = np.full(features.count, scale / max(1, sites))
+    on = features.delivery
+    worth[on.routes] = scale / max(1, routes)
+    worth[on.visits] = worth[on.links] = scale / count
+    return worth
+
+
+class ProximalGeneration(Generation):
+    master: ProximalMaster
+
+    def __init__(self, shop: Workshop, node: Node, worth: Floats) -> None:
+        super().__init__(shop, node)
+        self.master = ProximalMaster(shop.features, node.saved, worth)
+        self._close_sites()
+        if node.new_rows:
+            self.master.renew_rows(node.new_rows)
+
+    def _close_sites(self) -> None:
+        """The routes of closed sites can go at once, which the duals would take long to do."""
+        features, master = self.shop.features, self.master
+        closed = np.zeros(features.count)
+        for on in (features.delivery, features.trunk):
+            closed[on.routes[self.node.sites.upper[on.open] == 0]] = 1.0
+        master.keep_columns(np.flatnonzero(master.columns.features @ closed == 0))
+
+    def add_columns(self, columns: Columns) -> None:
+        self.master.add_columns(columns)
+
+    def save(self) -> Saved:
+        self.master.drop_dear_columns(SPARE_COLUMNS * len(self.shop.features.unserved))
+        return self.master.save()
+
+    def raise_bound(self, target: float) -> Floats:
+        """Batches of rounds, with new ties and cuts between them, until the gains are small."""
+        shop, master = self.shop, self.master
+        hopes = [-math.inf]
+        while True:
+            found = [self._round() for _ in range(ROUNDS)][-1]
+            hopes.append(found.value + found.loss)
+            values = master.values()
+            gain = abs(hopes[-1] - hopes[-2])
+            stalled = gain < LEAST_GAIN * shop.scale
+            if (
+                stalled
+                or found.value + found.loss / 2 > target
+                or len(hopes) % BATCHES_BETWEEN_PROOFS == 0
+            ):
+                self._prove(target)
+                if stalled or self.node.bound >= target:
+                    return values
+            rows = broken_ties(shop.features, values, TIE_VIOLATION)
+            if found.loss < CUT_LOSS * shop.scale:
+                rows += broken_cuts(shop.network, shop.features, values)
+            master.drop_dear_columns(SPARE_COLUMNS * len(shop.features.unserved))
+            master.renew_rows(rows)
+
+    def _round(self) -> Evaluation:
+        self.shop.begin_round()
+        self.master.centre = self.master.solve(self.node.sites, PACE)
+        found = self.evaluate(self.master.centre, exact=False)
+        self.master.add_columns(found.columns)
+        return found
+
+    def _prove(self, target: float) -> None:
+        """Move the duals just enough that no route is too cheap, since that costs much bound."""
+        master, amounts = self.master, self.master.amounts
+        for _ in range(MOST_PROOF_ROUNDS):
+            self.shop.begin_round()
+            found = self.evaluate(master.solve(self.node.sites, PROOF_PACE), exact=True)
+            master.add_columns(found.columns)
+            if not found.complete:
+                self.shop.pricing.delivery.graphs.loosen()
+            if self.node.bound >= target or found.loss < self.tolerance(PROOF_LOSS):
+                break
+        master.amounts = np.concatenate([amounts, np.zeros(len(master.columns) - len(amounts))])
