@@ -46,17 +46,21 @@ class Location:
     demand: Floats  # per group of customers
     hosts: Ints  # per facility: the group that is its host, or -1
     cost: Floats  # [facility, group]; infinity where there is no lane
-    single_source: bool  # False lets groups split, which is far quicker for choosing sites
+    single_source: bool  # False lets deliveries and feeds split: far quicker for choosing sites
     fleet: Fleet | None = None  # None where vehicles cannot run out
     trunk: Trunk | None = None
     cut_off: Sequence[tuple[Bools, Bools]] = ()  # open facilities and sources not to choose again
+
+    @property
+    def lane_domain(self) -> Any:
+        return pyo.Binary if self.single_source else pyo.UnitInterval
 
 
 def location_model(data: Location) -> Any:
     model = pyo.ConcreteModel("location")
     model.open = pyo.Var(range(len(data.facilities)), domain=pyo.Binary)
     lanes = list(map(tuple, np.argwhere(np.isfinite(data.cost)).tolist()))
-    model.serve = pyo.Var(lanes, domain=pyo.Binary if data.single_source else pyo.UnitInterval)
+    model.serve = pyo.Var(lanes, domain=data.lane_domain)
     model.rules = pyo.ConstraintList()
     cost = _choose(model, model.open, data.facilities)
     cost += pyo.quicksum(float(data.cost[lane]) * model.serve[lane] for lane in lanes)
@@ -131,7 +135,7 @@ def _feed(model: Any, data: Location, trunk: Trunk, loads: list[Any]) -> Any:
     has_lane = np.isfinite(trunk.visit_cost) & ~data.facilities.forced_closed
     lanes = list(map(tuple, np.argwhere(has_lane).tolist()))
     model.source = pyo.Var(range(len(trunk.sources)), domain=pyo.Binary)
-    model.feed = pyo.Var(lanes, domain=pyo.Binary)
+    model.feed = pyo.Var(lanes, domain=data.lane_domain)
     model.shipped = pyo.Var(lanes, domain=pyo.NonNegativeReals)
     feed, shipped = model.feed, model.shipped
     for lane in lanes:

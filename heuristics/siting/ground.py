@@ -10,6 +10,7 @@ from hybrid_lrp.instances.flows import (
     SiteChoice,
     delivery_distances,
     facility_choice,
+    trunk_distances,
 )
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg
@@ -24,13 +25,6 @@ class Ground:
     hosts: Ints  # per facility: the customer that it must serve while open, or -1
     trunk_distance: Floats
     distance: Floats  # [facility, customer]; infinity where it may not serve the customer
-
-
-def trunk_distances(instance: Instance) -> Floats:
-    if not len(instance.sources):
-        return np.zeros(len(instance.facilities))
-    lanes = instance.distance_matrix("source", "facility", "trunk")
-    return np.asarray(lanes[~instance.sources.forced_closed].min(axis=0, initial=np.inf))
 
 
 def siting_ground(instance: Instance) -> Ground:

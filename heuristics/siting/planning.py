@@ -33,7 +33,7 @@ def site_and_route(instance: Instance, run: Run, judge: Callable[[Ground], Judge
             # Tours are outside the objective, so a closed gap must not cut them short.
             seconds = SHARE_OF_TIME_FOR_ROUTER * run.time_left
             touring = run.subproblem(seconds, parent=None if run.gap_closed else run)
-            tours = plan and delivery_tours(instance, plan, touring)
+            tours = delivery_tours(instance, plan, touring) if plan else None
     return Outcome(plan, tours=tours, details={"rounds": rounds.records, "repaired": repaired})
 
 

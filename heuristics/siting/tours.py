@@ -11,10 +11,10 @@ from hybrid_lrp.heuristics import routers
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
 from hybrid_lrp.heuristics.routers.task import Spare
 from hybrid_lrp.heuristics.routers.trips import trips_cost
-from hybrid_lrp.heuristics.siting.ground import trunk_distances
 from hybrid_lrp.heuristics.siting.patching import patched
 from hybrid_lrp.heuristics.siting.tour_costs import Tariff, has_customer_lanes, measured
 from hybrid_lrp.instances.arrays import Ints
+from hybrid_lrp.instances.flows import trunk_distances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, Trip
 from hybrid_lrp.instances.plan import Plan, Route

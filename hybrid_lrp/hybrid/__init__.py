@@ -59,8 +59,7 @@ class Hybrid:
             self._adopt(self.routing.candidate_of(run.start))
         exploring = run.stage(FOR_ALL_ROUNDS * run.time_limit)
         while len(self.rounds) < most_rounds and poor < MOST_POOR_ROUNDS:
-            share = FOR_A_LOCATION if self.rounds else FOR_FIRST_LOCATION
-            if exploring.should_stop() or (choice := self._locate(share)) is None:
+            if exploring.should_stop() or (choice := self._locate(exploring)) is None:
                 break
             cost = self._route(choice)
             is_close = self.candidates and cost <= (1 + POOR) * self.candidates[0].cost
@@ -95,9 +94,14 @@ class Hybrid:
         }
         return Outcome(self.candidates[0].plan if self.candidates else None, details=details)
 
-    def _locate(self, share: float) -> Choice | None:
+    def _locate(self, exploring: Run) -> Choice | None:
+        """Later rounds get less time than the first, unless the model has shown a need for it."""
+        seconds = FOR_FIRST_LOCATION * self.run.time_limit
+        if self.rounds:
+            usual = self.seconds["location"] / len(self.rounds)
+            seconds = max(FOR_A_LOCATION * self.run.time_limit, 1.5 * usual)
         with self._timed("location"):
-            return self.locator.choose(self.run.subproblem(share * self.run.time_limit))
+            return self.locator.choose(exploring.subproblem(seconds))
 
     def _route(self, choice: Choice) -> float:
         """Route a choice briefly, though longer for each failure while there is no plan."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
-from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.legs import Leg
 
 
@@ -29,11 +29,11 @@ def grouped(leg: Leg, labels: Ints, cost: Floats) -> Groups:
     """Hosts stay alone, and so do neighbours whom no one facility can serve all."""
     alone = np.isin(np.arange(len(labels)), leg.hosts)
     groups = _summed(leg, labels, alone, cost)
-    apart = np.isinf(groups.cost).all(axis=0)[groups.of_customer]
+    apart = np.isinf(groups.cost.min(axis=0, initial=np.inf))[groups.of_customer]
     return _summed(leg, labels, alone | apart, cost) if apart.any() else groups
 
 
-def _summed(leg: Leg, labels: Ints, alone: Ints, cost: Floats) -> Groups:
+def _summed(leg: Leg, labels: Ints, alone: Bools, cost: Floats) -> Groups:
     labels = np.where(alone, len(labels) + np.arange(len(labels)), labels)
     _, of_customer, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     order, starts = np.argsort(of_customer, kind="stable"), np.cumsum(sizes) - sizes

@@ -2,16 +2,15 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.formulations.highs import solve_program
-from hybrid_lrp.formulations.highs.from_pyomo import compile_model
-from hybrid_lrp.formulations.location import Fleet, Location, Trunk, location_model
+from hybrid_lrp.formulations.location import Fleet, Location, Trunk
 from hybrid_lrp.heuristics.routers.reach import largest_load, most_carried, most_served
 from hybrid_lrp.hybrid.estimates import DeliveryEstimates, TrunkEstimates
 from hybrid_lrp.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours
+from hybrid_lrp.hybrid.mip import Solved, solve_location
 from hybrid_lrp.hybrid.routing import Candidate, Choice
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
 from hybrid_lrp.instances.flows import SiteChoice, facility_choice
@@ -24,19 +23,8 @@ GROUPS_FOR_ASSIGNMENT = 1_200
 LANES_FOR_ASSIGNMENT = 3  # per group, beside those that the choice of sites used
 MOST_LANES = 10_000
 SITES_GAP, ASSIGNMENT_GAP = 2e-3, 1e-2
-MOST_NODES = 200
 # After each failure of the router, vehicles count for this much less.
 CAUTION = 0.95
-# On models this small, HiGHS spends most of its time in these without gaining from them.
-OPTIONS: dict[str, Any] = {}
-
-
-class Solved(NamedTuple):
-    facilities: Bools
-    sources: Bools
-    shares: Floats  # [facility, group]
-    feeds: Floats  # [source, facility]
-    value: float
 
 
 class Locator:
@@ -126,7 +114,8 @@ class Locator:
             return None
         capacity = np.minimum(with_tolerance(fleet.capacity) * self.fill, self.total)
         sizes, size_of = np.unique(capacity, return_inverse=True)
-        return Fleet(sizes, np.bincount(size_of, fleet.count), self.leg.depots.max_routes)
+        available = np.bincount(size_of, fleet.count).astype(np.float64)
+        return Fleet(sizes, available, self.leg.depots.max_routes)
 
     def _trunk(self) -> Trunk | None:
         if self.trunk is None or self.trunk_leg is None:
@@ -149,31 +138,3 @@ def _fixed(sites: SiteChoice, is_open: Bools) -> SiteChoice:
 
 def _largest(shares: Floats) -> Any:
     return shares.argmax(axis=0) if len(shares) else np.full(shares.shape[1], -1)
-
-
-def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
-    if run.should_stop():
-        return None
-    model = location_model(data)
-    if run.should_stop():
-        return None
-    compiled = compile_model(model)
-    solution = solve_program(compiled.program, run, node_limit=MOST_NODES, gap=gap, options=OPTIONS)
-    if (values := solution.values) is None:
-        return None
-
-    def table(variable: Any, *shape: int) -> Floats:
-        array = np.zeros(shape)
-        if len(variable):
-            positions = np.array(list(variable)).reshape(len(variable), -1).T
-            array[tuple(positions)] = values[compiled.columns(variable.values())]
-        return array
-
-    count, sources = len(data.facilities), len(data.trunk.sources) if data.trunk else 0
-    return Solved(
-        facilities=table(model.open, count) > 0.5,
-        sources=table(model.source if data.trunk else (), sources) > 0.5,
-        shares=table(model.serve, *data.cost.shape),
-        feeds=table(model.feed if data.trunk else (), sources, count),
-        value=solution.objective,
-    )

@@ -67,7 +67,7 @@ class Routing:
     def route(self, choice: Choice, run: Run) -> Candidate | None:
         if not self.has_trunk:
             delivery = lay_out(self.leg, choice.facilities, choice.facility_of, run)
-            return delivery and Candidate(delivery)
+            return Candidate(delivery) if delivery else None
         loads = depot_loads(self.leg, choice.facility_of)[choice.facilities]
         leg = trunk_leg(self.instance, choice.facilities, loads)
         planned = self._route_trunk(leg, choice, run)
@@ -86,7 +86,7 @@ class Routing:
         facilities, run = delivery.open_depots, replace(run, start=plan_of(delivery))
         if trunk is None:
             again = lay_out(self.leg, facilities, delivery.assignment, run)
-            found = again and Candidate(again)
+            found = Candidate(again) if again else None
         else:
             source_of = np.full(len(self.leg.depots), -1)
             source_of[facilities] = trunk.assignment
@@ -107,7 +107,7 @@ class Routing:
         trunk = self._route_trunk(loaded, choice, run, share_of_time=1.0)
         still_fits = fitting is not None and len(delivery.open_depots) == len(choice.facilities)
         kept = Candidate(delivery, replace(fitting, leg=loaded)) if fitting and still_fits else None
-        return cheaper(kept, trunk and Candidate(delivery, trunk))
+        return cheaper(kept, Candidate(delivery, trunk) if trunk else None)
 
     def _trunk_leg(self, delivery: Layout) -> Leg:
         return trunk_leg(self.instance, delivery.open_depots, delivery.loads[delivery.open_depots])
