@@ -1,0 +1,1 @@
+"""The papers' genetic algorithms: a folder for each paper, over one shared `evolution`."""

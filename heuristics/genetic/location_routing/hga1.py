@@ -1,0 +1,46 @@
+"""`hga1` is `gga` from greedy-random facilities and nearest-neighbour routes (section 4.3)."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hybrid_lrp.heuristics.genetic.evolution import evolve
+from hybrid_lrp.heuristics.genetic.location_routing.gga import GeneralAlgorithm, Parameters
+from hybrid_lrp.heuristics.genetic.routed.assignment import nearest_depots
+from hybrid_lrp.heuristics.genetic.routed.echelon import Ordering, Rows
+from hybrid_lrp.heuristics.genetic.routed.network import NONE, Network
+from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.run import Outcome, Run
+
+# Added to each demand nearby, as a share of the mean, so that any facility may be drawn.
+LEAST_WEIGHT = 0.1
+
+
+def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
+    return evolve(instance, GreedyStartAlgorithm(instance, run, parameters))
+
+
+class GreedyStartAlgorithm(GeneralAlgorithm):
+    @cached_property
+    def demand_nearby(self) -> Floats:
+        return demand_nearby(self.echelon.network)
+
+    def create(self, number: int) -> Rows:
+        ranking = greedy_random_ranking(self.rng, self.demand_nearby)
+        facility_of = self.echelon.drawn(self.customers, nearest=False, ranking=ranking)
+        return self.echelon.arranged(facility_of, self.customers, Ordering.NEAREST_NEIGHBOUR)
+
+
+def demand_nearby(network: Network) -> Floats:
+    """For each facility the demand of the customers to which it is the nearest."""
+    candidates, customers = np.flatnonzero(network.depots.may_open), np.arange(len(network.demand))
+    nearest = nearest_depots(network, candidates, customers)
+    reached = nearest != NONE
+    return np.bincount(nearest[reached], network.demand[reached], len(network.hosts)).astype(float)
+
+
+def greedy_random_ranking(rng: np.random.Generator, demands: Floats) -> Ints:
+    """Facilities one by one, each drawn with a chance in proportion to its demand nearby."""
+    weights = demands + LEAST_WEIGHT * (demands.sum() / max(1, len(demands)) or 1.0)
+    return np.argsort(rng.exponential(size=len(demands)) / weights)

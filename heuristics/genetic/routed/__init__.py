@@ -1,0 +1,1 @@
+"""What the routed algorithms share: from an assignment and an order of stops to routes."""

@@ -1,0 +1,65 @@
+"""Individuals, their fitness, and the drawing of parents."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from hybrid_lrp.instances.arrays import Floats, Ints
+
+Genes = TypeVar("Genes")
+
+
+class Individual(NamedTuple, Generic[Genes]):
+    """A chromosome that has been evaluated. Its genes never change again."""
+
+    genes: Genes
+    cost: float
+    faults: float  # how far it is from feasible; 0 if it is
+
+
+# Sorts individuals from best to worst: any feasible one comes before all that are not.
+rank = attrgetter("faults", "cost")
+
+
+def inverse_cost(population: Sequence[Individual[Genes]]) -> Floats:
+    """Fitness in proportion to 1 / cost, scaled so that the cheapest has 1."""
+    costs = np.array([individual.cost for individual in population])
+    least = costs.min()
+    return np.divide(least, costs, out=np.ones(len(costs)), where=costs > least)
+
+
+def discounted(feasible_fitness: Floats, faults: Floats) -> Floats:
+    """Everyone's fitness, where a faulty individual gets a share of the least feasible one's."""
+    fitness = feasible_fitness.min(initial=1.0) / (2 + faults)
+    fitness[faults == 0] = feasible_fitness
+    return fitness
+
+
+def linearly_scaled(fitness: Floats, factor: float) -> Floats:
+    """Goldberg's scaling: the mean stays, and the best gets `factor` times the mean.
+
+    Where that would take the worst below 0, the worst gets 0 and the best less.
+    """
+    mean = fitness.mean()
+    above, below = fitness.max() - mean, mean - fitness.min()
+    if min(above, below) <= 1e-12 * mean:
+        return fitness
+    slope = min((factor - 1) * mean / above, mean / below)
+    return np.maximum(mean + slope * (fitness - mean), 0.0)
+
+
+def roulette(rng: np.random.Generator, fitness: Floats, count: int) -> Ints:
+    """Positions, each drawn with a chance in proportion to its fitness."""
+    return np.asarray(rng.choice(len(fitness), count, p=fitness / fitness.sum()))
+
+
+def tournament(rng: np.random.Generator, fitness: Floats, count: int) -> Ints:
+    """Positions, each the fitter of two different ones drawn at random."""
+    first = rng.integers(len(fitness), size=count)
+    second = (first + rng.integers(1, len(fitness), size=count)) % len(fitness)
+    return np.where(fitness[first] >= fitness[second], first, second)
+
+
+SELECTION_RULES = {"roulette": roulette, "tournament": tournament}
