@@ -1,9 +1,10 @@
-"""The three ways in which this package compiles a function with numba.
+"""The ways in which this package compiles a function with numba.
 
 - `@kernel` can be called from Python, and is cached on disk.
 - `@inline` is a step of a kernel. Python cannot call it, which makes it quicker to compile.
 - `@hot` is `@inline` for a step that allocates nothing. It counts no references to its arrays,
-  so it can take named tuples of them for free. It may call only other `@hot` functions.
+  so it can take named tuples of them for free. It may call only `@hot` and `@step` functions.
+- `@step` is `@hot` for a long function with several callers: it is compiled once, not inlined.
 """
 
 import atexit
@@ -31,7 +32,7 @@ _OWN_IMPORT = re.compile(r"^from (hybrid_lrp[\w.]*) import (\([^)]*\)|.*)", re.M
 
 
 def kernel(function: Function) -> Function:
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = _compiled(function, _OPTIONS)
     root = _cache_root()
     if root is not None and function.__module__.startswith("hybrid_lrp."):
         # numba's own cache misses an edit to a callee in another file, so key it on all of them.
@@ -45,11 +46,30 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    return cast(Function, _compiled(function, _STEP_OPTIONS))
 
 
 def hot(function: Function) -> Function:
-    return cast(Function, numba.njit(**_STEP_OPTIONS, _nrt=False)(function))
+    return cast(Function, _compiled(function, _STEP_OPTIONS, _nrt=False))
+
+
+def step(function: Function) -> Function:
+    return cast(Function, _compiled(function, _STEP_OPTIONS, _nrt=False, forceinline=False))
+
+
+def _compiled(function: Any, options: dict[str, Any], **more: Any) -> Any:
+    """Left alone, numba compiles a callee again for each constant and each width of integer."""
+    compiled = numba.njit(**(options | more))(function)
+    if call_template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, kws: call_template([*map(_widened, args)], kws)
+    return compiled
+
+
+def _widened(argument: Any) -> Any:
+    if isinstance(argument, numba.types.IntegerLiteral | numba.types.BooleanLiteral):
+        argument = argument.literal_type
+    is_narrow = isinstance(argument, numba.types.Integer) and argument.bitwidth < 64
+    return numba.int64 if is_narrow else argument
 
 
 @functools.cache

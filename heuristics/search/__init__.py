@@ -1,0 +1,1 @@
+"""Our own heuristics: one for the routed problems, one for the flow problems."""

@@ -1,0 +1,90 @@
+"""The `search` method, the `search` router and the repair step: three uses of one race."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybrid_lrp.heuristics.search.routed.annealer import Candidate
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import described
+from hybrid_lrp.heuristics.search.routed.no_customers import plan_without_customers
+from hybrid_lrp.heuristics.search.routed.plans import candidate_of, plain_rows, plan_of, problem_of
+from hybrid_lrp.heuristics.search.routed.problem import Problem, trips_of
+from hybrid_lrp.heuristics.search.routed.race import Race
+from hybrid_lrp.heuristics.search.routed.routing.anneal import Tuning
+from hybrid_lrp.instances.arrays import Ints
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.runtime.parameters import parameter
+from hybrid_lrp.instances.runtime.run import Outcome, Run
+
+TUN = {}
+
+@dataclass(frozen=True)
+class Parameters:
+    removed: float = parameter(10.0, "Stops removed in an iteration, on average.", least=1, most=50)
+    neighbours: int = parameter(20, "Nearest stops whose routes a stop may join.", least=1, most=64)
+
+
+def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
+    if not len(instance.customers):
+        return Outcome(plan_without_customers(instance, run))
+    if not _has_sites(instance):
+        return Outcome()
+    problem = problem_of(instance)
+    tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)._replace(**TUN)
+    race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
+    race.run([candidate_of(problem, run.start)] if run.start else [])
+    details = {"iterations": race.budget.iterations, "layouts": len(race.tried)}
+    return Outcome(race.best and plan_of(problem, race.best), details=details)
+
+
+def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
+    """Routes from the given depots. Stops begin at their assigned depots, and may move."""
+    if not len(leg.stop_ids) or not len(open_depots):
+        return None if len(leg.stop_ids) else []
+    problem = Problem(leg)
+    layout = described(problem.sites, plain_rows(open_depots))
+    race = Race(problem, run.subproblem(), Tuning(), lambda best: None)
+    race.run([Candidate(layout, homes=np.array(assignment, np.int64))], may_relocate=False)
+    return trips_of(race.best.tours) if race.best else None
+
+
+def first_feasible(instance: Instance, run: Run, open_facilities: Ints | None = None) -> Plan | None:
+    """Any feasible plan, soon: with the given facilities if they allow one, else with others."""
+    if not len(instance.customers):
+        return plan_without_customers(instance, run)
+    if not _has_sites(instance):
+        return None
+    problem = problem_of(instance)
+    attempts = [problem]
+    if open_facilities is not None and (fixed := _fixed(problem, open_facilities)):
+        attempts.insert(0, fixed)
+    size = len(instance.customers) + len(instance.facilities)
+    for effort in (30, 300, 3_000, 30_000):
+        for attempt in attempts[-1 if effort > 300 else 0 :]:
+            trial = run.subproblem(iterations=effort * size, workers=1)
+            race = Race(attempt, trial, Tuning(), lambda best, trial=trial: trial.stop())
+            race.run()
+            if race.best or run.should_stop():
+                return race.best and plan_of(attempt, race.best)
+    return None
+
+
+def _fixed(problem: Problem, open_facilities: Ints) -> Problem | None:
+    """The problem with just these facilities open, if its rules allow that."""
+    leg, is_open = problem.leg, np.zeros(len(problem.leg.depots), bool)
+    is_open[np.asarray(open_facilities, np.int64)] = True
+    is_overruled = np.where(is_open, leg.depots.forced_closed, leg.depots.forced_open)
+    if is_overruled.any() or not max(leg.min_open, 1) <= is_open.sum() <= leg.max_open:
+        return None
+    depots = replace(leg.depots, status=np.where(is_open, "open", "closed").astype(object))
+    return replace(problem, leg=replace(leg, depots=depots))
+
+
+def _has_sites(instance: Instance) -> bool:
+    """Whether any layout keeps the limits on open sites."""
+    facilities, settings = instance.facilities, instance.settings
+    fewest = max(1, settings.min_facilities, facilities.forced_open.sum())
+    most = min(settings.max_facilities, (~facilities.forced_closed).sum())
+    return fewest <= most and (instance.problem != "two-echelon" or len(instance.sources) > 0)

@@ -1,0 +1,1 @@
+"""The routing kernel: ruin-and-recreate under simulated annealing, for fixed open depots."""

@@ -1,0 +1,159 @@
+"""The kernel's data: a `Network` that never changes, and a `State` for each thread.
+
+A route is a circular list of nodes. Nodes below `stop_count` are stops; node `stop_count + r` is
+the *anchor* of route `r`, and stands at its depot. A *spot* is a row of the distance matrix: the
+stops first, then the depots.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid_lrp.instances.arrays import Floats, Ints
+
+Records = NDArray[Any]
+
+UNROUTED = 0  # route 0 is never used
+NONE = -1
+NEAR_DEPOTS = 8
+MOST_REMOVED = 128
+LONG_ROUTE = 40  # a route of more stops is searched only near the stop in hand
+
+# What is kept in `amounts`: the true cost, then by how much each kind of soft rule is broken.
+COST, VEHICLE_LOAD, SITE_LOAD, LENGTH, BREACHES = range(5)
+AMOUNTS = 5
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+STOP = record(demand="f8", depot_demand="f8", service_time="f8")
+VEHICLE = record(
+    capacity="f8",
+    count="f8",
+    fixed_cost="f8",
+    rate="f8",
+    max_distance="f8",
+    reach="f8",  # how far it drives in its longest duration
+    speed="f8",
+)
+NODE = record(next="u4", previous="u4", route="u4", spot="u4", lane="f8", saved_at="i8")
+ROUTE = record(
+    depot="i8",
+    vehicle="i8",
+    size="i4",
+    barred="i4",  # stops that its depot may not serve
+    load="f8",
+    depot_load="f8",
+    length="f8",
+    service_time="f8",
+    assignment_cost="f8",
+    amounts=("f8", AMOUNTS),
+    saved_at="i8",
+)
+# A capacity that loads count against: a depot's, and above it a trunk route's and a source's.
+SITE = record(load="f8", capacity="f8", parent="i8", routes="f8", max_routes="f8", open="?")
+COUNTERS = record(
+    step="i8",  # numbers the iterations, to mark what each has saved
+    query="i8",  # numbers the look-ups, to mark the routes each has seen
+    nodes_saved="i8",
+    routes_saved="i8",
+    in_use="i8",  # `slots[:in_use]` are the routes
+    fresh="i8",  # and this many more were begun in this iteration
+    removed="i8",
+    unsynced="i8",
+    best_cost="f8",
+    amounts=("f8", AMOUNTS),  # of the whole plan
+    saved_amounts=("f8", AMOUNTS),
+    weights=("f8", AMOUNTS),
+    kept=("f8", AMOUNTS),  # recent iterations that kept each rule
+)
+
+
+class Network(NamedTuple):
+    stops: Records
+    vehicles: Records
+    matrix: Floats  # [spot, spot]; empty where distances are computed from `points`
+    transposed: Floats
+    points: Floats  # [spot, 3]: on a plane, or on the unit sphere
+    neighbours: NDArray[np.uint32]  # [stop, rank]: the stop itself, then the nearest
+    assignment_cost: Floats  # [stop, depot]; empty where all are 0
+    stop_count: int
+    is_dense: bool
+    is_geographic: bool
+    rounds_up: bool
+    has_length_rules: bool  # limits on distance or duration, or missing lanes
+    least_fixed_cost: float
+    least_rate: float
+    factor: float
+    missing: float  # the length that stands for a missing lane: above any real route's
+    # A broken rule counts at least this much, so that rounding noise is never taken for one.
+    least_overload: float
+    least_overrun: float
+
+
+class State(NamedTuple):
+    nodes: Records
+    routes: Records
+    sites: Records
+    vehicles_used: Floats
+    counters: Records  # one record
+    random: NDArray[np.uint64]
+    near_depots: NDArray[np.int32]  # [stop, rank]: the open depots that serve it cheapest
+    slots: Ints  # route numbers, those in use first
+    slot_of: Ints
+    seen_at: Ints  # per route, the last look-up that saw it
+    options: NDArray[np.uint32]  # nodes beside which a stop may go
+    removed: Ints  # stops that wait to be put back
+    sort_keys: Floats
+    # What this iteration changed, as it was before.
+    saved_nodes: Records
+    saved_node_ids: Ints
+    saved_routes: Records
+    saved_route_ids: Ints
+    # The best feasible plan: per node its successor, depot and vehicle (of an anchor), and
+    # whether the node is in `unsynced`, the list of those that have changed since.
+    best: NDArray[np.int32]
+    unsynced: Ints
+
+
+class Tours(NamedTuple):
+    """Routes at rest: route `r` visits `stops[starts[r]:starts[r + 1]]`."""
+
+    stops: Ints
+    starts: Ints
+    depots: Ints
+    vehicles: Ints
+
+
+def no_tours() -> Tours:
+    return Tours(*(np.zeros(size, np.int64) for size in (0, 1, 0, 0)))
+
+
+def new_state(network: Network, site_count: int) -> State:
+    stops = network.stop_count
+    routes = stops + 2 * MOST_REMOVED
+    nodes = stops + routes
+    return State(
+        nodes=np.zeros(nodes, NODE),
+        routes=np.zeros(routes, ROUTE),
+        sites=np.zeros(site_count, SITE),
+        vehicles_used=np.zeros(len(network.vehicles)),
+        counters=np.zeros(1, COUNTERS),
+        random=np.zeros(1, np.uint64),
+        near_depots=np.zeros((stops, NEAR_DEPOTS), np.int32),
+        slots=np.zeros(routes - 1, np.int64),
+        slot_of=np.zeros(routes, np.int64),
+        seen_at=np.zeros(routes, np.int64),
+        options=np.zeros(2 * routes + network.neighbours.shape[1], np.uint32),
+        removed=np.zeros(MOST_REMOVED, np.int64),
+        sort_keys=np.zeros(MOST_REMOVED),
+        saved_nodes=np.zeros(nodes, NODE),
+        saved_node_ids=np.zeros(nodes, np.int64),
+        saved_routes=np.zeros(routes, ROUTE),
+        saved_route_ids=np.zeros(routes, np.int64),
+        best=np.zeros((nodes, 4), np.int32),
+        unsynced=np.zeros(nodes, np.int64),
+    )
