@@ -21,6 +21,7 @@ from hybrid_lrp.solving import require_instance, solve
 from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
 from hybrid_lrp.studies.running.jobs import Failure
 from hybrid_lrp.studies.running.solves import as_result
+from hybrid_lrp.studies.running.warming import warm_up
 
 
 def compare(
@@ -57,14 +58,18 @@ def compare(
     if bound_time is None:
         bound_time = seconds if math.isfinite(seconds) else 0.0
     bound_time = checked_number("the bound's time", bound_time, 0)
-    is_single = isinstance(plans, str | os.PathLike | Plan | Result | Mapping)
-    saved = [_saved(instance, plan) for plan in _as_list(plans, is_single)]
+    given: Any = (
+        [plans] if isinstance(plans, str | os.PathLike | Plan | Result | Mapping) else plans
+    )
+    saved = [_saved(instance, plan) for plan in given]
     if methods is None:
         methods = [name for name in method_names(instance.problem) if name != "auto"]
     entrants = []
     if methods or not saved:
         entrants = enter(methods, [instance.problem], router=router, params=params, **limits)
 
+    for entrant in entrants:
+        warm_up(entrant, instance.problem)
     results = []
     for entrant in entrants:
         results.append(_run(instance, entrant, seed, progress))
@@ -77,10 +82,6 @@ def compare(
     labels = distinct_labels(result.method for result in results)
     results = [replace(one, method=label) for one, label in zip(results, labels, strict=True)]
     return _with_gaps(_on_best_bound(results, proven))
-
-
-def _as_list(given: Any, is_single: bool) -> list[Any]:
-    return [given] if is_single else list(given)
 
 
 def _run(instance: Instance, entrant: Entrant, seed: int, progress: bool) -> Result:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.methods import find_method, method_names
 from hybrid_lrp.options import Options, check_options
 
@@ -19,6 +19,7 @@ Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]
 BOUND = "bound"
 # The options of `solve` that an entrant may set beside its method's parameters.
 RUN_OPTIONS = ("router", "time_limit", "iterations", "workers", "gap")
+BOUND_OPTIONS = ("time_limit", "workers")
 
 _WITH_OPTIONS = re.compile(r"(.+?)\[([^\[\]]*)\]")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
@@ -48,10 +49,9 @@ class Entrant:
         """The checked options; a misspelt name raises an `InputError` with the valid ones."""
         keywords = self.keywords()
         if self.method == BOUND:
-            for name in self.settings.keys() - set(RUN_OPTIONS):
-                raise InputError(f"{BOUND}: {unknown_name('option', name, RUN_OPTIONS[1:4:2])}")
-            limits = {name: keywords.get(name) for name in ("time_limit", "workers")}
-            return check_options(problem, **limits)
+            for name in keywords["params"]:
+                raise InputError(f"{BOUND}: {unknown_name('option', name, BOUND_OPTIONS)}")
+            return check_options(problem, **{name: keywords.get(name) for name in BOUND_OPTIONS})
         return check_options(problem, self.method, seed=seed, **keywords)
 
 
@@ -81,12 +81,12 @@ def enter(
     entrants, problems = _labelled(methods), list(dict.fromkeys(problems))
     shared = dict(params or {}) | ({} if router is None else {"router": router})
     taken = [_names_taken(entrant, problems, with_bound) for entrant in entrants]
-    for name in shared:
-        if not any(name in names for names in taken):
-            # No method takes it, so the first one's own message says what is valid.
-            entrants[0].with_settings({name: shared[name]}).options(problems[0])
-            known = sorted(set().union(*taken))
-            raise InputError(unknown_name("parameter of these methods", name, known))
+    known = set().union(*taken)
+    for name in sorted(shared.keys() - known):
+        if name == "router":
+            labels = listed(entrant.label for entrant in entrants)
+            raise InputError(f"{labels}: takes no router; hybrid, radiation and ant-colony do")
+        raise InputError(unknown_name("parameter", name, sorted(known - {"router"})))
     for position, (entrant, names) in enumerate(zip(entrants, taken, strict=True)):
         defaults = limits | {name: value for name, value in shared.items() if name in names}
         entrants[position] = replace(entrant, settings={**defaults, **entrant.settings})
@@ -116,8 +116,8 @@ def _labelled(methods: Methods) -> list[Entrant]:
     if isinstance(methods, Mapping):
         entrants = [replace(_entrant(method), label=str(key)) for key, method in methods.items()]
     else:
-        listed = methods if isinstance(methods, Iterable) else [methods]
-        entrants = [_entrant(method) for method in listed]
+        several = methods if isinstance(methods, Iterable) else [methods]
+        entrants = [_entrant(method) for method in several]
     if not entrants:
         raise InputError("name at least one method")
     labels = distinct_labels(entrant.label for entrant in entrants)

@@ -68,7 +68,7 @@ def tune(
         finding=_finding(tables, names),
         rows=rows,
         tables=tables | {"failures": runs_without_plan(rows, *names)},
-        notes=notes + _remarks(planned, levels),
+        notes=_significance(tables) + notes + _remarks(planned, levels),
         interrupted=runner.interrupted,
         plots=[_main_effects_plot(planned, names, column) for column in RESPONSES if planned],
     )
@@ -140,16 +140,18 @@ def _finding(tables: Mapping[str, Table], names: Sequence[str]) -> str:
     if not tables:
         return "No run found a plan."
     best = tables["combinations"].rows[0]
-    sentences = [
-        f"Best: {described({name: best[name] for name in names})}, "
-        f"at a mean cost of {money(best['mean_cost'])}."
-    ]
-    for what in RESPONSES.values():
+    levels = described({name: best[name] for name in names})
+    return f"Best: {levels}, at a mean cost of {money(best['mean_cost'])}."
+
+
+def _significance(tables: Mapping[str, Table]) -> list[str]:
+    sentences = []
+    for what in RESPONSES.values() if tables else ():
         tests = [row for row in tables[f"anova_{what}"].rows if row["source"] != "seed"]
         if any(row.get("p_value") is not None for row in tests):
             matter = listed(row["source"] for row in tests if row.get("significant"))
             sentences.append(f"Significant for {what}: {matter or 'nothing'}.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _remarks(planned: Sequence[Row], levels: Mapping[str, Any]) -> list[str]:

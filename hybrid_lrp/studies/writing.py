@@ -1,12 +1,14 @@
 """A study as a CSV file, a workbook, or a page with plots."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.writers.cells import write_csv
 from hybrid_lrp.reports.tables import Table as Sheet
+from hybrid_lrp.studies.running.journal import ID_COLUMN
 from hybrid_lrp.studies.study import Study
-from hybrid_lrp.studies.tables import FRACTIONS, Table, columns_of, shown
+from hybrid_lrp.studies.tables import FRACTIONS, Row, Table, columns_of, grouped, shown
 
 
 def _write_rows(study: Study, path: Path) -> None:
@@ -17,7 +19,7 @@ def _write_rows(study: Study, path: Path) -> None:
 def _write_workbook(study: Study, path: Path) -> None:
     from hybrid_lrp.reports.workbook import write_tables
 
-    tables = _tables(study)
+    tables = _tables(study, Table("Runs", study.rows))
     captions = [f"{name}: {table.caption}" for name, table in tables.items() if table.caption]
     about = [[text] for text in (study.finding, *study.notes, *captions)]
     sheets = [_sheet(name, table, table.columns) for name, table in tables.items()]
@@ -29,7 +31,7 @@ def _write_page(study: Study, path: Path) -> None:
 
     tables = [
         Section(table.title, [*filter(None, [table.caption]), _sheet(name, table, table.headers)])
-        for name, table in _tables(study).items()
+        for name, table in _tables(study, _varying(study.rows)).items()
     ]
     half = len(study.plots) > 1
     plots = [Section(plot.title, [plot.caption, plot.chart], half) for plot in study.plots]
@@ -43,11 +45,23 @@ def _write_page(study: Study, path: Path) -> None:
     write_page(page, path)
 
 
-def _tables(study: Study) -> dict[str, Table]:
+def _varying(rows: Sequence[Row]) -> Table:
+    """The runs for a page, with what all of them share said once."""
+    same = [name for name in columns_of(rows) if len(grouped(rows, name)) == 1 < len(rows)]
+    shared = [
+        f"{name.replace('_', ' ')} {shown(name, rows[0][name])}"
+        for name in same
+        if rows[0][name] is not None
+    ]
+    caption = f"In every run: {'; '.join(shared)}." if shared else ""
+    return Table("Runs", rows, caption, hidden=[*same, ID_COLUMN])
+
+
+def _tables(study: Study, runs: Table) -> dict[str, Table]:
     """The analysis, and then the rows unless one of its tables shows them."""
     tables = dict(study.tables)
     if not any(table.rows is study.rows for table in tables.values()):
-        tables["runs"] = Table("Runs", study.rows)
+        tables["runs"] = runs
     return {name: table for name, table in tables.items() if table.rows}
 
 

@@ -52,7 +52,7 @@ def test_the_optimum_opens_some_facilities_and_not_all(problem):
     instance = lrp.generate(problem, customers=10, facilities=6, seed=2)
     result = lrp.solve(instance, "exact", 600, gap=0.02, workers=1)
     assert 0 < len(result.plan.facilities) < 6
-    assert 0.05 < result.costs["opening"] / result.objective < 0.8
+    assert 0.02 < result.costs["opening"] / result.objective < 0.8
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ def test_exact_counts_match_enumeration():
     trunk = kyiv.distance_matrix("source", "facility").T
     costs = (trunk + kyiv.distance_matrix("facility", "customer")) * kyiv.customers.demand
     lost = {"customers.lost_sale_cost": 25_000}
-    study = lrp.sweep(kyiv.with_changes(lost), {"facilities": range(1, 5)}, "exact", time_limit=600)
+    study = lrp.sweep(
+        kyiv.with_changes(lost), {"facilities": range(1, 5)}, "exact", time_limit=600, jobs=1
+    )
     for count, row, result in zip(range(1, 5), study.rows, study.results, strict=True):
         choices = [
             costs[list(sites)].min(axis=0) for sites in itertools.combinations(range(5), count)

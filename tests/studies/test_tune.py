@@ -71,6 +71,6 @@ def test_tune_finds_the_factor_that_matters_and_resumes(folder):
     first = study()
     assert len(first.rows) == 16
     assert first.tables["combinations"].rows[0]["generations"] == 60
-    assert "Significant for cost: generations." in first.finding
+    assert "Significant for cost: generations." in first.notes
     assert "Main effects on cost" in (folder / "t.html").read_text()
     assert study().rows == first.rows

@@ -48,6 +48,7 @@ def tables(rows: Sequence[Row]) -> dict[str, Table]:
             "Gap to best known is (cost − best known) / best known. Gap to best bound is "
             "(cost − bound) / cost, on the best bound that any run proved for the instance.",
             keys=2,
+            hidden=["plans"] if all(row["objective"] is not None for row in rows) else [],
         ),
         "pairs": Table(
             "Paired tests on cost",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from hybrid_lrp.instances.schema import TIERS
 from hybrid_lrp.reports.charts import Series, xy_chart
 from hybrid_lrp.reports.colors import nth_color
 from hybrid_lrp.studies.benchmarking.analysis import means_by_case
@@ -77,14 +78,15 @@ def _gaps(rows: Sequence[Row], colors: Colors) -> Plot:
 
 
 def _time_against_size(rows: Sequence[Row], colors: Colors) -> Plot:
+    rows = [row | {"size": sum(row[table] for table in TIERS.values())} for row in rows]
     lines = []
     for method, runs in grouped(rows, "method").items():
-        by_size = dict(sorted(grouped(runs, "customers").items()))
+        by_size = dict(sorted(grouped(runs, "size").items()))
         seconds = [mean(known(same, "seconds")) for same in by_size.values()]
         lines.append(Series(method, list(by_size), seconds, color=colors[method]))
-    sizes = known(rows, "customers")
+    sizes = known(rows, "size")
     chart = with_axes(
-        xy_chart(lines, "customers", "seconds"),
+        xy_chart(lines, "sources + facilities + customers", "seconds"),
         xaxis=scale_for(min(sizes), max(sizes)),
         yaxis={"rangemode": "tozero"},
     )

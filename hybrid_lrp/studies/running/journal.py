@@ -5,12 +5,10 @@ import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.writers.cells import FORMULA_START, csv_cell, write_csv
-
-Row = dict[str, Any]
+from hybrid_lrp.studies.tables import Row
 
 # The last column. A row that a kill cut short has no whole id there.
 ID_COLUMN, ID_LENGTH = "run_id", 16

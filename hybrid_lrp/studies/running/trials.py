@@ -14,8 +14,10 @@ from hybrid_lrp.options import Options
 from hybrid_lrp.result import Result
 from hybrid_lrp.studies.entrants import Entrant, typed
 from hybrid_lrp.studies.running import solves
-from hybrid_lrp.studies.running.journal import ID_COLUMN, ID_LENGTH, Journal, Row
+from hybrid_lrp.studies.running.identity import digest, own_source
+from hybrid_lrp.studies.running.journal import ID_COLUMN, ID_LENGTH, Journal
 from hybrid_lrp.studies.running.runner import Runner
+from hybrid_lrp.studies.tables import Row
 from hybrid_lrp.version import VERSION
 from hybrid_lrp.wording import counted
 
@@ -89,12 +91,12 @@ def _identify(trials: Sequence[Trial]) -> tuple[list[Options], list[str]]:
     """Each trial's checked options, and an id that changes with anything that steers it."""
     entrants = {id(trial.entrant): trial.entrant for trial in trials}
     instances = {id(trial.instance): trial.instance for trial in trials}
-    digests = {key: solves.digest(instance) for key, instance in instances.items()}
+    digests = {key: digest(instance) for key, instance in instances.items()}
 
     @functools.cache
     def checked(key: int, problem: str) -> tuple[Options, str]:
         solves.require_portable(entrants[key])
-        return entrants[key].options(problem), solves.own_source(entrants[key].method)
+        return entrants[key].options(problem), own_source(entrants[key].method)
 
     options, ids = [], []
     for trial in trials:
@@ -103,7 +105,7 @@ def _identify(trials: Sequence[Trial]) -> tuple[list[Options], list[str]]:
         method = trial.entrant.method if isinstance(trial.entrant.method, str) else ""
         steering = (digests[id(trial.instance)], names, method, option.to_dict(), source)
         options.append(option)
-        ids.append("r" + solves.digest(steering)[: ID_LENGTH - 1])  # never read as a number
+        ids.append("r" + digest(steering)[: ID_LENGTH - 1])  # never read as a number
     return options, ids
 
 
