@@ -11,19 +11,13 @@ from typing import Any
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.readers.grid import Grid
 from hybrid_lrp.instances.readers.sheets import SheetCells
-from hybrid_lrp.instances.readers.text import file_bytes, refuse_large, refuse_old_workbook
+from hybrid_lrp.instances.readers.text import refuse_large, refuse_old_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 
 def is_workbook(path: Path, data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") or path.suffix.lower() in WORKBOOK_SUFFIXES
-
-
-def read_sheets(path: Path) -> dict[str, Grid]:
-    """Every sheet, by its name."""
-    workbook = Workbook(file_bytes(path), str(path))
-    return {name: workbook.grid(name) for name in workbook.sheet_names}
 
 
 class Workbook:
@@ -69,7 +63,8 @@ class Workbook:
 
         if ARC_STYLE not in self._archive.namelist():
             return set(), {}
-        styles: Any = Stylesheet.from_tree(fromstring(self._archive.read(ARC_STYLE)))
+        tree: Any = fromstring(self._archive.read(ARC_STYLE))
+        styles: Any = Stylesheet.from_tree(tree)
         codes = [styles.custom_formats.get(style.numFmtId, "") for style in styles.cellXfs.xf]
         padded = {str(at): len(code) for at, code in enumerate(codes) if re.fullmatch("00+", code)}
         return set(map(str, styles.date_formats)), padded

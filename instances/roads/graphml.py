@@ -1,5 +1,6 @@
 """Streets from GraphML, as OSMnx saves it: one edge for each direction that may be driven."""
 
+import io
 import math
 
 import networkx as nx
@@ -9,7 +10,7 @@ from hybrid_lrp.instances.roads.projection import DEGREES
 
 def graphml_streets(data: bytes) -> nx.DiGraph:
     """Nodes with a `point`, and of parallel edges the one of least `length`."""
-    graph = nx.parse_graphml(data, force_multigraph=True)
+    graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True)
     streets: nx.DiGraph = nx.DiGraph(crs=str(graph.graph.get("crs", DEGREES)))
     for node, values in graph.nodes(data=True):
         streets.add_node(node, point=(float(values["x"]), float(values["y"])))

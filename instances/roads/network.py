@@ -45,5 +45,5 @@ def read_roads(path: Path) -> RoadNetwork:
     crs = streets.graph["crs"]
     if not np.isfinite(junctions).all() or (is_degrees(crs) and (abs(junctions) > (180, 90)).any()):
         raise InputError(f"{path}: its nodes' x and y are not coordinates in its crs, {crs}")
-    metres = nx.to_scipy_sparse_array(streets, nodes, dtype=float, weight="length")
+    metres = nx.to_scipy_sparse_array(streets, nodes, dtype=np.dtype(float), weight="length")
     return RoadNetwork(str(path), crs, junctions, metres)

@@ -26,6 +26,6 @@ def in_degrees(points: Floats, crs: str, file: str) -> Floats:
         ) from None
     try:
         transformer = Transformer.from_crs(crs, DEGREES, always_xy=True)
-        return np.column_stack(transformer.transform(*points.T, errcheck=True))
+        return np.column_stack(transformer.transform(points[:, 0], points[:, 1], errcheck=True))
     except ProjError as error:
         raise InputError(f"{file}: its projection {crs!r} cannot be used: {error}") from None

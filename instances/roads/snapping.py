@@ -30,11 +30,12 @@ def snap(instance: Instance, roads: RoadNetwork) -> Snapped:
     spherical, planar = points_of(instance, ("lon", "lat")), points_of(instance, ("x", "y"))
     if not np.isnan(spherical).any():
         degrees = in_degrees(roads.junctions, roads.crs, roads.file)
-        _, junctions = KDTree(_on_sphere(degrees)).query(_on_sphere(spherical))
+        junctions = _nearest(_on_sphere(degrees), _on_sphere(spherical))
         offsets = 1000 * great_circle_km(*spherical.T, *degrees[junctions].T)
         snapped = Snapped(spherical, junctions, offsets, geographic=True)
     elif not np.isnan(planar).any() and not is_degrees(roads.crs):
-        offsets, junctions = KDTree(roads.junctions).query(planar)
+        junctions = _nearest(roads.junctions, planar)
+        offsets = np.hypot(*(planar - roads.junctions[junctions]).T)
         snapped = Snapped(planar, junctions, offsets, geographic=False)
     else:
         lacking = listed(_names(instance)[np.isnan(spherical).any(axis=1)])
@@ -42,6 +43,10 @@ def snap(instance: Instance, roads: RoadNetwork) -> Snapped:
         raise InputError(f"{roads.file}: every place needs lat and lon{or_planar}; see {lacking}")
     _report_far_places(instance, snapped.offsets, roads)
     return snapped
+
+
+def _nearest(junctions: Floats, points: Floats) -> Ints:
+    return np.asarray(KDTree(junctions).query(points)[1], dtype=np.int64)
 
 
 def _on_sphere(degrees: Floats) -> Floats:

@@ -30,9 +30,10 @@ def write_folder(instance: Instance, folder: Path) -> None:
 
 
 def _tables_present(folder: Path) -> list[str]:
+    """The tables of an earlier instance. Other tables must be neither overwritten nor mixed in."""
     tables = {path: name for path in table_files(folder) if (name := table_of(path.stem))}
     for path, name in tables.items():
-        if path.name != f"{name}.csv":
-            cause = f"its file {path.name} would be read as the table {name}"
+        if path.name != f"{name}.csv" or "settings" not in tables.values():
+            cause = f"its file {path.name} is no part of an instance written there"
             raise InputError(f"{folder}: cannot be written: {cause}; choose another folder")
     return [name for name in tables.values() if name in TABLES]

@@ -28,7 +28,7 @@ from hybrid_lrp.instances.writers.reference import COLUMN_FACTS, column_facts
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 # Past this, distances are written as matrices if they fill them: a third of the cells.
 MOST_DISTANCE_ROWS = 50_000
-_LEAST_VALUE = {
+_LEAST_VALUE: dict[Kind, Any] = {
     Kind.AMOUNT: ("decimal", "greaterThanOrEqual", "0"),
     Kind.POSITIVE: ("decimal", "greaterThan", "0"),
     Kind.COUNT: ("whole", "greaterThanOrEqual", "0"),

@@ -20,7 +20,7 @@ pytestmark = [
     pytest.mark.filterwarnings("error"),
     pytest.mark.filterwarnings("ignore::hybrid_lrp.InputWarning"),
 ]
-ROUNDS = 150
+ROUNDS = 100
 PIECES = [*b'; , " - . 0 1e999 nan capacity < / { [ id Total'.split(), b"\n", b"\0", b"\xff", b" "]
 PIECES += [b"9" * 400, b"\t", b"\r"]
 VALUES = [

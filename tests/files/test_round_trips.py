@@ -93,6 +93,12 @@ def test_a_folder_does_not_keep_an_earlier_instances_tables(tmp_path):
     assert "distances_old.csv" in faults(write_instance, lrp.from_tables(DOCUMENT), tmp_path)
 
 
+def test_a_folder_of_other_tables_is_not_overwritten(tmp_path):
+    (tmp_path / "demand.csv").write_text("mine")
+    assert "choose another folder" in faults(write_instance, lrp.from_tables(DOCUMENT), tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
 def test_a_failed_write_leaves_the_earlier_file_whole(tmp_path):
     (tmp_path / "a.json").write_text("earlier")
     with pytest.raises(lrp.InputError, match="No space"), replacing(tmp_path / "a.json") as new:

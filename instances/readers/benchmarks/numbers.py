@@ -22,7 +22,8 @@ class Numbers:
 def split_numbers(text: str, file: str) -> Numbers:
     # Many of Holmberg's files are padded with NUL bytes, and one has stray numbers after them.
     lines = text.partition("\0")[0].removesuffix("\x1a").splitlines()
-    rows, starts, paragraph_ends = [], [0], []
+    rows: list[Floats] = []
+    starts, paragraph_ends = [0], []
     for line_number, line in enumerate(lines, 1):
         if words := line.split():
             rows.append(_line_values(words, f"{file}, line {line_number}", is_first=not rows))
