@@ -1,12 +1,12 @@
 """The method `exact`: the problem's Pyomo model, solved by HiGHS."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hybrid_lrp.formulations import models
-from hybrid_lrp.formulations.exact.claims import News, Verdict, until_trusted
+from hybrid_lrp.formulations.exact.claims import Report, Verdict, until_trusted
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.instances.instance import Instance
@@ -16,15 +16,14 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 
 __all__ = ["Parameters", "model_size", "solve", "solve_model"]
 
-Report = Callable[[News], None]
-
 
 @dataclass(frozen=True)
 class Parameters:
     formulation: str = parameter(
-        "flow",
-        "For two-echelon, `paper` is the three-index model of Angarita (2022).",
-        choices=models.FORMULATIONS,
+        "auto",
+        "How routes are modelled: by arcs with a `flow` of load, by listing all `routes`, or as in "
+        "the two-echelon `paper`. `auto` lists them where they are few.",
+        choices=("auto", *models.FORMULATIONS),
     )
 
 
@@ -33,6 +32,8 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 
     formulation = parameters.formulation
+    if formulation == "auto":
+        formulation = "routes" if models.has_few_routes(instance) else "flow"
     models.require_model(instance, formulation)
     share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
 
@@ -46,6 +47,8 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
         outcome = until_trusted(attempt, run)
     except WorkerDied as error:
         return Outcome(run.board.plan, reason=str(error), details={"stopped": "solver failure"})
+    if instance.is_routed:
+        outcome.details["formulation"] = formulation
     if outcome.infeasible:
         return replace(outcome, reason=shortfall_reason(instance, run))
     return outcome

@@ -26,7 +26,8 @@ class Verdict(NamedTuple):
     nodes: int = 0
 
 
-Attempt = Callable[[Mapping[str, Any], Callable[[News], None]], Verdict | None]
+Report = Callable[[News], None]
+Attempt = Callable[[Mapping[str, Any], Report], Verdict | None]
 
 
 def until_trusted(attempt: Attempt, run: Run) -> Outcome:

@@ -53,12 +53,12 @@ class Separator:
 
     def _projection(self, routes: Any, compiled: CompiledModel) -> Any:
         """The matrix from the program's columns to a flat `_Point`."""
-        variables, stops, nodes = routes.variables, self.stops, self.stops + self.depots
+        stops, nodes = self.stops, self.stops + self.depots
         pairs, size = routes.block.assigned, nodes**2 + self.depots * (stops + 1)
-        cells = [arc.tail * nodes + arc.head for arc in variables.arcs]
-        cells += [nodes**2 + self.leg.depots.index[d] * stops + variables.stop[s] for d, s in pairs]
+        cells = [arc.tail * nodes + arc.head for arc in routes.arcs]
+        cells += [nodes**2 + self.leg.depots.index[d] * stops + routes.stop[s] for d, s in pairs]
         cells += range(size - self.depots, size)
-        moves = (arc.is_driven for arc in variables.arcs)
+        moves = (arc.is_driven for arc in routes.arcs)
         columns = compiled.columns([*moves, *pairs.values(), *routes.depot_open.values()])
         entries = np.ones(len(cells)), (np.array(cells, dtype=np.int64), columns)
         return sparse.csr_array(entries, shape=(size, len(compiled.variables)))

@@ -13,6 +13,7 @@ from hybrid_lrp.formulations.exact.cuts import Separator
 from hybrid_lrp.formulations.highs import LinearProgram, Program
 from hybrid_lrp.formulations.highs.from_pyomo import CompiledModel
 from hybrid_lrp.formulations.highs.scaling import scale
+from hybrid_lrp.formulations.models.routing.flow_leg import FlowLeg
 from hybrid_lrp.instances.runtime.run import Run
 
 SHARE_OF_TIME = 0.5
@@ -26,7 +27,11 @@ def tightened(
 ) -> Program:
     """The model's program, with the cuts that bind at the end."""
     program = compiled.program
-    separators = [Separator(leg, compiled) for leg in getattr(model, "flow_legs", ())]
+    separators = [
+        Separator(leg, compiled)
+        for leg in getattr(model, "leg_blocks", ())
+        if isinstance(leg, FlowLeg)
+    ]
     if not separators:
         return program
     scaled = scale(program)  # cuts have integer columns only, and those keep their units

@@ -1,15 +1,17 @@
 """Solve one model, and pass on only those of HiGHS's points that are plans."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.exact.claims import News, Verdict
+from hybrid_lrp.formulations.exact.claims import News, Report, Verdict
 from hybrid_lrp.formulations.exact.rounds import tightened
-from hybrid_lrp.formulations.highs import solve_program
+from hybrid_lrp.formulations.exact.widening import Part, widening_parts
+from hybrid_lrp.formulations.highs import Solution, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import InputError
@@ -40,40 +42,69 @@ class ModelSolver:
         start: Plan | None,
         options: Mapping[str, Any],
         run: Run,
-        report: Callable[[News], None],
+        report: Report,
         isolate: bool | None,
     ) -> Verdict:
+        self._offered, nodes = start, 0
+        point = None if start is None else self._values_of(start)
+        for part in self._parts(run, report):
+            limits = replace(run, iterations=run.iterations and max(0, run.iterations - nodes))
+            solution = self._solve_part(part, point, options, limits, report, isolate)
+            nodes += solution.nodes
+            if solution.status not in ("optimal", "infeasible"):
+                return Verdict(solution.status, nodes)
+            report(News(bound := min(solution.bound, part.rest_costs)))
+            point = self._best if self.cost <= run.board.cost and len(self._best) else point
+        if math.isinf(bound):
+            return Verdict("infeasible", nodes)
+        is_proven = relative_gap(self._known_cost(run), bound) <= max(run.gap, OPTIMALITY_GAP)
+        return Verdict("optimal" if is_proven else "imprecise", nodes)
+
+    def _known_cost(self, run: Run) -> float:
+        return min(self.cost, run.board.cost)
+
+    def _parts(self, run: Run, report: Report) -> Iterable[Part]:
+        def on_bound(bound: float) -> None:
+            report(News(bound))
+
         program = self.compiled.program
         if self._is_own.sum() == self.model.own_row_count:  # cuts rest on all the model's rules
-            program = tightened(self.model, self.compiled, run, lambda bound: report(News(bound)))
-        self._offered = start
+            program = tightened(self.model, self.compiled, run, on_bound)
+        if self.model.has_many_columns:
+            return widening_parts(program, run, lambda: self._known_cost(run), on_bound)
+        return [Part(program)]
 
+    def _solve_part(
+        self,
+        part: Part,
+        start: Floats | None,
+        options: Mapping[str, Any],
+        run: Run,
+        report: Report,
+        isolate: bool | None,
+    ) -> Solution:
         def consider(values: Floats, objective: float) -> None:
             if objective < self.cost:
                 self._consider(values, report)
 
         solution = solve_program(
-            program,
+            part.program,
             run,
-            None if start is None else self._values_of(start),
+            start,
             node_limit=run.iterations,
             gap=run.gap,
             options=options,
             on_incumbent=consider,
-            on_bound=lambda bound: report(News(bound)),
+            on_bound=lambda bound: report(News(min(bound, part.rest_costs))),
             offer=(lambda: self._offer(run)) if math.isfinite(run.time_limit) else None,
             isolate=isolate,
         )
         if solution.values is not None and not self._has_matched(solution.objective):
-            polished = solve_program(
-                program.fixed(solution.values), run, options=POLISH_OPTIONS, isolate=isolate
-            )
+            flows = part.program.fixed(solution.values)
+            polished = solve_program(flows, run, options=POLISH_OPTIONS, isolate=isolate)
             if polished.values is not None:
-                self._consider(polished.values, report)
-        gap = relative_gap(min(self.cost, run.board.cost), solution.bound)
-        if solution.status == "optimal" and gap > max(run.gap, OPTIMALITY_GAP):
-            return Verdict("imprecise", solution.nodes)
-        return Verdict(solution.status, solution.nodes)
+                consider(polished.values, polished.objective)
+        return solution
 
     def load_best(self) -> None:
         if self.cost < math.inf:
@@ -94,7 +125,7 @@ class ModelSolver:
         self._offered = plan
         return self._values_of(plan)
 
-    def _consider(self, values: Floats, report: Callable[[News], None]) -> None:
+    def _consider(self, values: Floats, report: Report) -> None:
         """Read a plan off rounded values, and recompute from it every load, length and cost."""
         self.compiled.load(values)
         plan = self.model.to_plan()

@@ -59,7 +59,7 @@ def _explain(instance: Instance, run: Run, report: Callable[[Any], None] | None)
     solution = _solve(program, unserved, [size or least for size in sizes], run)
     if solution.status != "infeasible":
         return _on_demand(unserved, solution)
-    bent = list(_site_slacks(rules))
+    bent = list(_site_slacks(program, rules))
     solution = _solve(program, unserved + bent, [0.0] * len(unserved) + [1.0] * len(bent), run)
     faults = [slack.name.replace("\0", number(amount)) for slack, amount in _used(bent, solution)]
     opening = "even with no demand, the sites that must open cannot all do so"
@@ -80,16 +80,17 @@ def _demand_slacks(instance: Instance, program: Program, rules: list[Any]) -> It
             yield _Slack(row, 1, 1.0, index, float(customers.demand[customers.index[index]]))
 
 
-def _site_slacks(rules: list[Any]) -> Iterator[_Slack]:
+def _site_slacks(program: Program, rules: list[Any]) -> Iterator[_Slack]:
     """The rules that an open site may break without serving anyone. NUL marks the amount."""
     for row, rule in enumerate(rules):
-        index = rule.index()
-        match rule.parent_component().name, index:
+        loosening = -1 if np.isinf(program.row_lower[row]) else 1
+        match rule.parent_component().name, rule.index():
             case "min_inflow", (site, product, day):
                 words = f"{site} gets \0 less of {product} on day {day} than its min_inflow"
-                yield _Slack(row, 1, np.inf, words)
+                yield _Slack(row, loosening, np.inf, words)
             case "facility_capacity", (site, day):
-                yield _Slack(row, -1, np.inf, f"{site} holds \0 above its capacity on day {day}")
+                words = f"{site} holds \0 above its capacity on day {day}"
+                yield _Slack(row, loosening, np.inf, words)
             case "delivery.hosted", site:
                 yield _Slack(row, -1, 1.0, f"{site} cannot supply its host", 0.0)
             case "trunk.served", site:

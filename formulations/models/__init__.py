@@ -3,11 +3,13 @@
 import importlib
 from typing import Any
 
+from hybrid_lrp.formulations.models.routing.listing import MOST_ROUTES, MOST_STOPS, route_count
 from hybrid_lrp.formulations.models.size import require_fit
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.legs import delivery_leg
 
-FORMULATIONS = ("flow", "paper")
+FORMULATIONS = ("flow", "routes", "paper")
 
 _MODELS = {
     "two-stage": ("two_stage", "TwoStageModel"),
@@ -15,6 +17,8 @@ _MODELS = {
     "multi-criteria": ("multi_criteria", "MultiCriteriaModel"),
     "location-routing": ("routed", "RoutedModel"),
     "two-echelon": ("routed", "RoutedModel"),
+    "routes": ("routed", "ListedModel"),
+    "paper": ("paper", "PaperModel"),
 }
 
 
@@ -22,11 +26,12 @@ def model(instance: Instance, formulation: str = "flow") -> Any:
     """The instance as a Pyomo model, indexed by your own ids, to extend or to solve elsewhere.
 
     `model.criterion[name]` is each part of the cost. After a solve, `model.to_plan()` gives the
-    plan; `model.set_plan(plan)` loads one as a warm start. For `two-echelon`,
-    `formulation="paper"` is the three-index model of Angarita (2022).
+    plan; `model.set_plan(plan)` loads one as a warm start. For small routed problems,
+    `formulation="routes"` has a variable for each delivery route in place of each arc. For
+    `two-echelon`, `formulation="paper"` is the three-index model of Angarita (2022).
     """
     require_model(instance, formulation)
-    module, name = ("paper", "PaperModel") if formulation == "paper" else _MODELS[instance.problem]
+    module, name = _MODELS[instance.problem if formulation == "flow" else formulation]
     return getattr(importlib.import_module(f"{__name__}.{module}"), name)(instance)
 
 
@@ -40,7 +45,17 @@ def require_model(instance: Instance, formulation: str = "flow") -> None:
         raise InputError(
             f"formulation=paper needs {'; '.join(needs)}. The default formulation covers everything"
         )
+    if formulation == "routes" and not has_few_routes(instance):
+        raise InputError(
+            f"formulation=routes needs a routed instance of at most {MOST_STOPS} customers and "
+            f"{MOST_ROUTES:,} possible delivery routes. The default formulation covers everything"
+        )
     require_fit(instance, formulation)
+
+
+def has_few_routes(instance: Instance) -> bool:
+    is_small = instance.is_routed and len(instance.customers) <= MOST_STOPS
+    return is_small and route_count(delivery_leg(instance)) <= MOST_ROUTES
 
 
 def _unmet_by_paper(instance: Instance) -> list[str]:

@@ -23,6 +23,7 @@ class PlanModel(pyo.ConcreteModel):
     """A Pyomo model of an instance, whose variables stand for a plan."""
 
     tolerance = SUMS_TOLERANCE  # how well a plan must keep the constraints to pass the checker
+    has_many_columns = False  # whether most variables can be ruled out by the LP alone
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(name=instance.problem)

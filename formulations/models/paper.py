@@ -8,6 +8,7 @@ Repairs: (11) holds for open centres only, and an open centre is visited even wh
 exponentially many (6) and (14) are replaced by numbered stops; F need not be whole.
 """
 
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -16,12 +17,11 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base
 from hybrid_lrp.formulations.models.base import total
-from hybrid_lrp.formulations.models.routing.arcs import LegVariables, driven
+from hybrid_lrp.formulations.models.routing.arcs import ArcLeg, driven
 from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.routing.resources import lanes
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg
-from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.legs import Leg, Trip
 
 # The number of each equation in the second echelon and in the first.
 EQUATIONS = {
@@ -36,49 +36,33 @@ EQUATIONS = {
 }
 
 
-class _Echelon:
+class _Echelon(ArcLeg):
     """The equations that the two echelons have in common. Vehicles are named `type#number`."""
 
-    def __init__(self, block: Any, leg: Leg, depot_open: Any, stop_open: Any, load: float) -> None:
-        fleet, self.block = leg.fleet, block
+    def __init__(self, block: Any, leg: Leg, depot_open: Any, load: float, stop_open: Any) -> None:
+        super().__init__(block, leg, depot_open, load, stop_open)
         self.numbers = {name: both[leg.name == "trunk"] for name, both in EQUATIONS.items()}
+        fleet, numbers = leg.fleet, self.numbers
         counts = np.minimum(fleet.count, len(leg.depots)).astype(np.int64)
         types = np.repeat(np.arange(len(fleet)), counts).tolist()
         self.names = [f"{fleet.id[t]}#{v - types.index(t) + 1}" for v, t in enumerate(types)]
         capacities = np.minimum(fleet.capacity[types], load).tolist()
         self.capacity = dict(zip(self.names, capacities, strict=True))
         allowed = lanes(leg, leg.matrix())
-        usable = np.broadcast_to(allowed, (len(types), *allowed.shape))
-        self.variables = LegVariables(block, leg, usable, self.names, types)
+        self._add_moves(np.broadcast_to(allowed, (len(types), *allowed.shape)), self.names, types)
         block.used = pyo.Var(self.names, domain=pyo.Binary)
-        self._add_stops(stop_open)
-        self._add_routes(depot_open)
-        self.variables.forbid_loops(range(len(leg.stop_ids)), self.numbers["no_loop"])
+        self._add_served(numbers["served"])
+        self._add_visits(numbers["visited"])
+        self._add_continuity(self.names, numbers["moves_on"], numbers["moves_on"])
+        self._forbid_loops(range(len(leg.stop_ids)), numbers["no_loop"])
+        self._add_routes()
 
     def leaves(self, vehicle: str, node: int) -> Any:
         number = self.names.index(vehicle)
-        return driven(arc for arc in self.variables.out_of[node] if arc.vehicle == number)
+        return driven(arc for arc in self.out_of[node] if arc.vehicle == number)
 
-    def _add_stops(self, stop_open: Any) -> None:
-        block, variables, numbers = self.block, self.variables, self.numbers
-        depots = base.grouped(block.assigned, 1)
-
-        @block.Constraint(list(variables.stop), doc=numbers["served"])
-        def served(_: Any, s: str) -> Any:
-            return total(depots[s]) == (1 if stop_open is None else stop_open[s])
-
-        @block.Constraint(list(variables.stop), doc=numbers["visited"])
-        def visited(_: Any, s: str) -> Any:
-            return driven(variables.into[variables.stop[s]]) == total(depots[s])
-
-        @block.Constraint(self.names, range(len(variables.ids)), doc=numbers["moves_on"])
-        def moves_on(_: Any, v: str, node: int) -> Any:
-            arriving = (arc for arc in variables.into[node] if self.names[arc.vehicle] == v)
-            return driven(arriving) == self.leaves(v, node)
-
-    def _add_routes(self, depot_open: Any) -> None:
-        block, variables, numbers = self.block, self.variables, self.numbers
-        stop, depot = variables.stop, variables.depot
+    def _add_routes(self) -> None:
+        block, stop, depot, numbers = self.block, self.stop, self.depot, self.numbers
 
         @block.Constraint(self.names, doc=numbers["one_start"])
         def one_start(_: Any, v: str) -> Any:
@@ -86,42 +70,49 @@ class _Echelon:
 
         @block.Constraint(list(depot), doc=numbers["one_route"])
         def one_route(_: Any, d: str) -> Any:
-            return driven(variables.out_of[depot[d]]) <= depot_open[d]
+            return driven(self.out_of[depot[d]]) <= self.depot_open[d]
 
         @block.Constraint(list(depot), list(stop), self.names, doc=numbers["own_depot"])
         def own_depot(_: Any, d: str, s: str, v: str) -> Any:
             both = self.leaves(v, depot[d]) + self.leaves(v, stop[s])
-            return total([both, -variables.assigned(d, s)]) <= 1
+            return total([both, -self.assigned(d, s)]) <= 1
 
-    def set_plan(self, plan: Plan) -> dict[str, Any]:
-        """Give each route the next free vehicle of its type; return the routes by vehicle."""
-        variables, trips = self.variables, {}
-        for trip in variables.leg.trips(plan.routes):
-            of_type = (v for v, type_ in enumerate(variables.types) if type_ == trip.vehicle)
-            vehicle = next(v for v in of_type if self.names[v] not in trips)
-            trips[self.names[vehicle]] = trip._replace(vehicle=vehicle)
-        variables.set_trips(list(trips.values()))
-        base.assign(self.block.used, dict.fromkeys(trips, 1))
-        return trips
+    def _set_trips(self, trips: Sequence[Trip], loads: Mapping[str, float]) -> None:
+        """Give each route the next free vehicle of its type."""
+        by_vehicle: dict[str, Trip] = {}
+        for trip in trips:
+            of_type = (v for v, type_ in enumerate(self.types) if type_ == trip.vehicle)
+            vehicle = next(v for v in of_type if self.names[v] not in by_vehicle)
+            by_vehicle[self.names[vehicle]] = trip._replace(vehicle=vehicle)
+        super()._set_trips(list(by_vehicle.values()), loads)
+        base.assign(self.block.used, dict.fromkeys(by_vehicle, 1))
+        if self.stop_open is not None:
+            flows = {
+                (name, self.leg.depots.id[trip.depot], self.ids[stop]): loads[self.ids[stop]]
+                for name, trip in by_vehicle.items()
+                for stop in trip.stops
+            }
+            base.assign(self.block.flow, flows)
 
 
 class PaperModel(RoutedNetwork):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        self.echelons: list[_Echelon] = []
-        loads = self._add_echelon(self.delivery, self.legs[0], self.facility_open, None)
-        self._add_echelon(self.trunk, self.legs[1], self.source_open, self.facility_open)
-        self._add_delivery_loads(self.echelons[0])
-        self._add_trunk_flows(self.echelons[1], loads)
+        delivery, loads = self._add_echelon(self.delivery, self.legs[0], self.facility_open, None)
+        trunk, _ = self._add_echelon(self.trunk, self.legs[1], self.source_open, self.facility_open)
+        self._add_delivery_loads(delivery)
+        self._add_trunk_flows(trunk, loads)
         self._minimise_costs("(1)")
 
-    def _add_echelon(self, block: Any, leg: Leg, is_open: Any, stop_open: Any) -> dict[str, Any]:
-        echelon = _Echelon(block, leg, is_open, stop_open, self.total_demand)
-        self.echelons.append(echelon)
-        self.leg_variables.append(echelon.variables)
+    def _add_echelon(
+        self, block: Any, leg: Leg, is_open: Any, stop_open: Any
+    ) -> tuple[_Echelon, dict[str, Any]]:
+        """The echelon, and what each of its depots must have room for."""
+        echelon = _Echelon(block, leg, is_open, self.total_demand, stop_open)
+        self.leg_blocks.append(echelon)
         loads, equation = self._assigned_demand(block, leg), echelon.numbers["depot_capacity"]
         self._limit_depots(block, is_open, loads, self._usable_capacity(leg), equation)
-        return loads
+        return echelon, loads
 
     def _add_delivery_loads(self, echelon: _Echelon) -> None:
         demand = self.instance.customers.demand.tolist()
@@ -133,7 +124,7 @@ class PaperModel(RoutedNetwork):
 
     def _add_trunk_flows(self, echelon: _Echelon, loads: dict[str, Any]) -> None:
         block, capacity = self.trunk, echelon.capacity
-        stop, depot = echelon.variables.stop, echelon.variables.depot
+        stop, depot = echelon.stop, echelon.depot
         index = list(product(echelon.names, depot, stop))
         block.flow = pyo.Var(index, bounds=lambda _, v, d, r: (0, capacity[v]))
         by_vehicle, by_centre = base.grouped(block.flow, 0), base.grouped(block.flow, 2)
@@ -153,13 +144,3 @@ class PaperModel(RoutedNetwork):
         @block.Constraint(echelon.names, doc="(21)")
         def vehicle_capacity(_: Any, v: str) -> Any:
             return total(by_vehicle[v]) <= capacity[v] * block.used[v]
-
-    def _write_plan(self, plan: Plan) -> None:
-        self.echelons[0].set_plan(plan)
-        loads, leg = self._facility_loads(), self.legs[1]
-        flows = {
-            (vehicle, leg.depots.id[trip.depot], centre): loads[centre]
-            for vehicle, trip in self.echelons[1].set_plan(plan).items()
-            for centre in leg.stop_ids[list(trip.stops)]
-        }
-        base.assign(self.trunk.flow, flows)

@@ -4,10 +4,12 @@ import os
 
 import numpy as np
 
+from hybrid_lrp.formulations.models.routing.listing import route_count
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.flows import delivery_distances
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.legs import delivery_leg
 
 # For a variable or a constraint, in Pyomo and HiGHS together.
 BYTES_PER_ITEM = 2_500
@@ -42,6 +44,8 @@ def _delivery_lanes(instance: Instance) -> int:
 
 
 def _leg_size(instance: Instance, leg: str, depots: int, stops: int, formulation: str) -> int:
+    if formulation == "routes" and leg == "delivery":
+        return route_count(delivery_leg(instance)) + 3 * depots * stops
     fleet, arcs = instance.fleet(leg), stops * (stops + 2 * depots)
     if isinstance(instance.distances, ListedDistances):
         arcs = min(arcs, 2 * len(instance.distances.lengths) + 2 * depots * stops)

@@ -1,7 +1,7 @@
-"""The variables of a routed leg that both formulations share, and the way to and from routes."""
+"""A routed leg whose routes are made of moves along arcs, as in both papers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base
 from hybrid_lrp.formulations.models.base import total
-from hybrid_lrp.formulations.models.routing.resources import may_serve
+from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.instances.arrays import Bools
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.legs import Trip
 
 
 class Arc(NamedTuple):
@@ -28,29 +28,22 @@ def driven(arcs: Iterable[Arc]) -> Any:
     return total(arc.is_driven for arc in arcs)
 
 
-class LegVariables:
-    """`assigned[depot, stop]`, and a vehicle's moves `leave`, `drive` and `back`, on a block.
+class ArcLeg(LegBlock):
+    """Moves are three variables, `leave`, `drive` and `back`: a depot and a stop may share an id."""
 
-    The moves are three variables, since a depot and a stop may have the same id. A "vehicle" is
-    a type or, in the paper's model, one vehicle; `types` gives the type of each.
-    """
-
-    def __init__(
-        self, block: Any, leg: Leg, usable: Bools, names: Sequence[Any], types: Sequence[int]
-    ) -> None:
-        self.block, self.leg, self.types = block, leg, types
-        self.stop_count = count = len(leg.stop_ids)
+    def _add_moves(self, usable: Bools, names: Sequence[str], types: Sequence[int]) -> None:
+        """A "vehicle" is a type or, in the paper's model, one vehicle; `types` has each one's."""
+        leg, self.types = self.leg, types
+        self.stop_count = len(leg.stop_ids)
         self.ids = ids = [*leg.stop_ids, *leg.depots.id]
         self.stop = {id_: node for node, id_ in enumerate(leg.stop_ids)}
-        self.depot = {id_: count + row for row, id_ in enumerate(leg.depots.id)}
-        pairs = base.id_pairs(leg.depots.id, leg.stop_ids, may_serve(leg))
-        block.assigned = pyo.Var(pairs, domain=pyo.Binary)
-        moves: dict[str, dict[Any, list[int]]] = {"leave": {}, "drive": {}, "back": {}}
+        self.depot = {id_: self.stop_count + row for row, id_ in enumerate(leg.depots.id)}
+        moves: dict[str, dict[Any, tuple[int, int, int]]] = {"leave": {}, "drive": {}, "back": {}}
         for v, i, j in np.argwhere(usable).tolist():
-            moves[self.kind(i, j)][names[v], ids[i], ids[j]] = [v, i, j]
+            moves[self.kind(i, j)][names[v], ids[i], ids[j]] = v, i, j
         self.arcs: list[Arc] = []
         for kind, cells in moves.items():
-            block.add_component(kind, variable := pyo.Var(list(cells), domain=pyo.Binary))
+            self.block.add_component(kind, variable := pyo.Var(list(cells), domain=pyo.Binary))
             self.arcs += [Arc(*cell, variable[index]) for index, cell in cells.items()]
         self.into: dict[int, list[Arc]] = defaultdict(list)
         self.out_of: dict[int, list[Arc]] = defaultdict(list)
@@ -69,10 +62,31 @@ class LegVariables:
         """1 if any vehicle goes from one node straight to the other."""
         return driven(self.between.get((tail, head), ()))
 
-    def assigned(self, depot: str, stop: str) -> Any:
-        return base.entry(self.block.assigned, (depot, stop))
+    def _add_visits(self, equation: str) -> None:
+        hosted_by = {stop: depot for depot, stop in self.host.items()}
 
-    def forbid_loops(self, among: Sequence[int], equation: str) -> None:
+        @self.block.Constraint(list(self.stop), doc=equation)
+        def visited(_: Any, s: str) -> Any:
+            hosted = self.assigned(hosted_by[s], s) if s in hosted_by else 0
+            return driven(self.into[self.stop[s]]) == total(self.depots_of[s]) - hosted
+
+    def _add_continuity(self, names: Sequence[str], at_stops: str, at_depots: str) -> None:
+        number = {name: vehicle for vehicle, name in enumerate(names)}
+
+        def balanced(v: str, node: int) -> Any:
+            sides = self.into[node], self.out_of[node]
+            ins, outs = ([arc for arc in side if arc.vehicle == number[v]] for side in sides)
+            return driven(ins) == driven(outs) if ins or outs else pyo.Constraint.Skip
+
+        @self.block.Constraint(names, list(self.stop), doc=at_stops)
+        def moves_on(_: Any, v: str, s: str) -> Any:
+            return balanced(v, self.stop[s])
+
+        @self.block.Constraint(names, list(self.depot), doc=at_depots)
+        def comes_back(_: Any, v: str, d: str) -> Any:
+            return balanced(v, self.depot[d])
+
+    def _forbid_loops(self, among: Sequence[int], equation: str) -> None:
         """Number these stops along their routes (Miller, Tucker and Zemlin), so no loop closes."""
         block, ids, count = self.block, self.ids, len(among)
         block.position = pyo.Var([ids[i] for i in among], bounds=(0, count - 1))
@@ -85,7 +99,6 @@ class LegVariables:
             return block.position[a] - block.position[b] + moves <= count - 1
 
     def costs(self) -> tuple[Any, Any]:
-        """The vehicles' fixed costs, and their travel."""
         fixed = self.leg.fleet.fixed_cost[list(self.types)].tolist()
         rate = self.leg.fleet.cost_per_distance[list(self.types)].tolist()
         length = self.leg.matrix().tolist()
@@ -95,7 +108,6 @@ class LegVariables:
         )
 
     def trips(self) -> Iterator[Trip]:
-        """The routes that the variables' values stand for."""
         used = [arc for arc in self.arcs if (arc.is_driven.value or 0) > 0.5]
         following = {arc.tail: arc.head for arc in used if arc.tail < self.stop_count}
         for vehicle, depot, node, _ in used:
@@ -110,16 +122,13 @@ class LegVariables:
         depot = self.stop_count + trip.depot
         return list(pairwise([depot, *trip.stops, depot]))
 
-    def set_trips(self, trips: Sequence[Trip], hosted: Iterable[tuple[str, str]] = ()) -> None:
-        """Load trips whose `vehicle` counts as in `types`, and the (depot, host) pairs served."""
+    def _set_trips(self, trips: Sequence[Trip], loads: Mapping[str, float]) -> None:
         used = {(trip.vehicle, *move) for trip in trips for move in self.path(trip)}
         for arc in self.arcs:
             if not arc.is_driven.fixed:
                 arc.is_driven.set_value(int(arc[:3] in used), skip_validation=True)
-        depots, ids, position = self.leg.depots.id, self.ids, {}
-        pairs = [(depots[trip.depot], ids[stop]) for trip in trips for stop in trip.stops]
-        base.assign(self.block.assigned, dict.fromkeys([*pairs, *hosted], 1))
+        position = {}
         for trip in trips:
-            numbered = [ids[stop] for stop in trip.stops if ids[stop] in self.block.position]
+            numbered = [self.ids[s] for s in trip.stops if self.ids[s] in self.block.position]
             position |= {stop: number for number, stop in enumerate(numbered)}
         base.assign(self.block.position, position)

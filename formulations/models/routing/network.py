@@ -1,4 +1,4 @@
-"""What the two routed formulations share: sites, legs, facility loads, costs and plans."""
+"""What the routed formulations share: sites, legs, facility loads, costs and plans."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base
 from hybrid_lrp.formulations.models.base import by_id, total, weighted
-from hybrid_lrp.formulations.models.routing.arcs import LegVariables
+from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.resources import may_serve
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
@@ -16,12 +16,12 @@ from hybrid_lrp.instances.plan import Plan
 
 
 class RoutedNetwork(base.PlanModel):
-    """A subclass fills the blocks `delivery` and `trunk`, and lists their `leg_variables`."""
+    """A subclass fills the blocks `delivery` and `trunk`, and lists their `leg_blocks`."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.total_demand = float(instance.customers.demand.sum())
-        self.leg_variables: list[LegVariables] = []
+        self.leg_blocks: list[LegBlock] = []
         self._choose_facilities()
         self.delivery = pyo.Block()
         self.legs = [delivery_leg(instance)]
@@ -57,7 +57,7 @@ class RoutedNetwork(base.PlanModel):
         calls = instance.settings.emergency_cost * instance.customers.emergencies[customer]
         direct = np.where(calls > 0, self.legs[0].outbound[facility, customer], 0.0)
         handling = instance.facilities.handling_cost[facility] * instance.customers.demand[customer]
-        legs = {variables.leg.name: variables.costs() for variables in self.leg_variables}
+        legs = {routes.leg.name: routes.costs() for routes in self.leg_blocks}
         costs = {
             "opening": self._opening_cost(),
             "handling": weighted(handling, assigned),
@@ -70,8 +70,14 @@ class RoutedNetwork(base.PlanModel):
         return Plan(
             sources=base.chosen(self.source_open) if len(self.legs) > 1 else (),
             facilities=base.chosen(self.facility_open),
-            routes=[v.leg.route(trip) for v in self.leg_variables for trip in v.trips()],
+            routes=[each.leg.route(trip) for each in self.leg_blocks for trip in each.trips()],
         )
+
+    def _write_plan(self, plan: Plan) -> None:
+        delivery, *trunk = self.leg_blocks
+        delivery.set_plan(plan, {})
+        for routes in trunk:
+            routes.set_plan(plan, self._facility_loads())
 
     def _facility_loads(self) -> dict[str, float]:
         """At the present values of `delivery.assigned`."""

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base
 from hybrid_lrp.formulations.models.base import total
-from hybrid_lrp.formulations.models.routing.arcs import Arc, LegVariables
+from hybrid_lrp.formulations.models.routing.arcs import Arc, ArcLeg
 from hybrid_lrp.formulations.models.routing.resources import Resource
 from hybrid_lrp.instances.legs import Trip
 
@@ -21,24 +21,24 @@ from hybrid_lrp.instances.legs import Trip
 class ResourceFlow:
     """Adds a block named as the resource, with `used[move, from, to]`."""
 
-    def __init__(self, variables: LegVariables, resource: Resource, stop_load: Any = None) -> None:
-        self.variables, self.resource, self.stop_load = variables, resource, stop_load
-        variables.block.add_component(resource.name, block := pyo.Block())
-        ids, is_load = variables.ids, resource.name == "load"
+    def __init__(self, routes: ArcLeg, resource: Resource, stop_load: Any = None) -> None:
+        self.routes, self.resource, self.stop_load = routes, resource, stop_load
+        routes.block.add_component(resource.name, block := pyo.Block())
+        ids, is_load = routes.ids, resource.name == "load"
         self.index = {
-            (i, j): (variables.kind(i, j), ids[i], ids[j])
-            for i, j in variables.between
-            if i < variables.stop_count
+            (i, j): (routes.kind(i, j), ids[i], ids[j])
+            for i, j in routes.between
+            if i < routes.stop_count
         }
-        arcs = {index: variables.between[move] for move, index in self.index.items()}
+        arcs = {index: routes.between[move] for move, index in self.index.items()}
         block.used = self.used = pyo.Var(
             list(arcs), bounds=lambda _, *index: (0, max(map(self._room, arcs[index])))
         )
 
-        @block.Constraint(list(variables.stop), doc="(3.9), [6], [14], [18]" if is_load else None)
+        @block.Constraint(list(routes.stop), doc="(3.9), [6], [14], [18]" if is_load else None)
         def grows(_: Any, s: str) -> Any:
-            node = variables.stop[s]
-            arriving, leaving = variables.into[node], variables.out_of[node]
+            node = routes.stop[s]
+            arriving, leaving = routes.into[node], routes.out_of[node]
             steps = total(float(resource.step[arc[:3]]) * arc.is_driven for arc in arriving)
             own = 0 if stop_load is None else stop_load[s]
             return self._on(leaving) == self._on(arriving) + steps + own
@@ -64,15 +64,15 @@ class ResourceFlow:
         return total(self.used[self.index[move]] for move in moves if move in self.index)
 
     def on_return(self, depot: int) -> Any:
-        return self._on(self.variables.into[depot])
+        return self._on(self.routes.into[depot])
 
     def set_trips(self, trips: Sequence[Trip], loads: Mapping[str, float]) -> None:
         used = {}
         for trip in trips:
             so_far = 0.0
-            for tail, head in self.variables.path(trip):
+            for tail, head in self.routes.path(trip):
                 if (tail, head) in self.index:
-                    so_far += 0.0 if self.stop_load is None else loads[self.variables.ids[tail]]
+                    so_far += 0.0 if self.stop_load is None else loads[self.routes.ids[tail]]
                     used[self.index[tail, head]] = so_far
                 so_far += float(self.resource.step[trip.vehicle, tail, head])
         base.assign(self.used, used)

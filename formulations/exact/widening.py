@@ -1,0 +1,48 @@
+"""Solve a program of very many binary columns on its most promising ones first.
+
+Taking a column costs at least its reduced cost on top of the LP's value. So a solve without the
+dearest columns still bounds the whole program, and proves it once they cannot beat the best plan.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_lrp.formulations.highs import Program, solve_program
+from hybrid_lrp.instances.runtime.run import Run
+
+FIRST_COLUMNS, GROWTH = 600, 4
+
+
+class Part(NamedTuple):
+    """A program with some columns shut, and the least cost of any point that uses one of them."""
+
+    program: Program
+    rest_costs: float = math.inf
+
+
+def widening_parts(
+    program: Program, run: Run, best_cost: Callable[[], float], on_bound: Callable[[float], None]
+) -> Iterator[Part]:
+    """Ever larger parts. The last is one outside which nothing is cheaper than `best_cost()`."""
+    lp = solve_program(program.relaxed(), run, options={"presolve": "off"}, isolate=False)
+    if lp.reduced_costs is None:
+        yield Part(program)
+        return
+    on_bound(lp.objective)
+    may_shut = program.integer & (program.lower == 0) & (lp.reduced_costs > 0)
+    with_column = np.where(may_shut, lp.objective + lp.reduced_costs, -math.inf)
+    ladder, size = np.sort(with_column[may_shut]), FIRST_COLUMNS
+    while True:
+        # Rather than stop just short of the proof, take all that could matter.
+        useful = np.searchsorted(ladder, best_cost() * (1 + 1e-9), side="right")
+        count = useful if useful <= 2 * size else size
+        rest_costs = float(ladder[count]) if count < len(ladder) else math.inf
+        upper = np.where(with_column >= rest_costs, 0.0, program.upper)
+        yield Part(replace(program, upper=upper), rest_costs)
+        if rest_costs >= best_cost():
+            return
+        size *= GROWTH
