@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_lrp.check.arithmetic import FLOW_TOLERANCE, UNKNOWN, priced, totals
 from hybrid_lrp.check.inspection import LEG_ENDS, Inspection
-from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.arrays import Bools, Floats
 
 
 def _as_number(amount: Any) -> float:
@@ -45,7 +45,7 @@ class LegFlows:
         return self.flows[flow].from_, self.flows[flow].to
 
     @property
-    def known(self) -> Any:
+    def known(self) -> Bools:
         return (self.origins != UNKNOWN) & (self.destinations != UNKNOWN)
 
     def sent(self) -> Floats:

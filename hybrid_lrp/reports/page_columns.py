@@ -9,6 +9,8 @@ from markupsafe import Markup, escape
 from hybrid_lrp.reports.tables import Table, is_blank
 from hybrid_lrp.wording import money, percent
 
+LONG_TEXT = 250  # characters, beyond which a cell scrolls
+
 
 class PageColumn(NamedTuple):
     """A column whose numbers all show the same decimals."""
@@ -25,7 +27,10 @@ class PageColumn(NamedTuple):
         if is_blank(value):
             return Markup("<td></td>")
         if not _is_number(value):
-            return Markup(f"<td>{escape(value)}</td>")
+            is_long = len(str(value)) > LONG_TEXT
+            return Markup(
+                f"<td><div>{escape(value)}</div></td>" if is_long else f"<td>{escape(value)}</td>"
+            )
         text = self._number(value)
         if self.is_bar:
             kind = "bar over" if value > 1 + 1e-6 else "bar"

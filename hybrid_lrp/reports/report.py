@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from hybrid_lrp.check import audit
 from hybrid_lrp.check.inspection import LEG_ENDS, Inspection, rows_of
 from hybrid_lrp.check.siting import nearest_sources
+from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Sites
@@ -19,6 +20,7 @@ from hybrid_lrp.result import Result
 
 # Names with their values. None is for what does not apply, is unknown or has no limit.
 Record = dict[str, Any]
+Amounts = dict[tuple[str, str], float]  # by the two ends of a lane
 
 
 class Report:
@@ -69,7 +71,9 @@ class Report:
             for record in self._sites(table, self.plan.facilities, loads)
         ]
 
-    def _sites(self, table: Sites, open_ids: Any, loads: Any) -> list[Record]:
+    def _sites(
+        self, table: Sites, open_ids: Iterable[str], loads: Mapping[str, float]
+    ) -> list[Record]:
         opened = set(open_ids)
         columns = (table.id, table.name, table.capacity.tolist(), table.opening_cost.tolist())
         return [
@@ -166,7 +170,7 @@ class Report:
     @cached_property
     def lanes(self) -> list[Record]:
         """The flows summed over products and days, and the trunk flows that `siting` implies."""
-        amounts: dict[str, Counter[tuple[str, str]]] = {leg: Counter() for leg in LEG_ENDS}
+        amounts: dict[str, Amounts] = {leg: defaultdict(float) for leg in LEG_ENDS}
         for flow in self.plan.flows:
             if flow.leg in amounts:
                 amounts[flow.leg][flow.from_, flow.to] += flow.amount
@@ -174,7 +178,7 @@ class Report:
             amounts["trunk"] = self._implied_trunk_flows()
         return [lane for leg in amounts for lane in self._lanes_of(leg, amounts[leg])]
 
-    def _implied_trunk_flows(self) -> Any:
+    def _implied_trunk_flows(self) -> Amounts:
         instance, loads = self.instance, self.audit.facility_loads
         feeders = zip(nearest_sources(instance)[0].tolist(), instance.facilities.id, strict=True)
         return {
@@ -183,7 +187,7 @@ class Report:
             if source >= 0 and loads.get(facility)
         }
 
-    def _lanes_of(self, leg: str, amounts: Any) -> list[Record]:
+    def _lanes_of(self, leg: str, amounts: Amounts) -> list[Record]:
         origins, destinations = (
             rows_of(self.instance.tier(tier), [ends[side] for ends in amounts])
             for side, tier in enumerate(LEG_ENDS[leg])
@@ -200,7 +204,7 @@ class Report:
             for (ends, amount), length in zip(amounts.items(), lengths, strict=True)
         ]
 
-    def _lengths(self, leg: str, origins: Any, destinations: Any) -> Sequence[float | None]:
+    def _lengths(self, leg: str, origins: Ints, destinations: Ints) -> Sequence[float | None]:
         lengths = Inspection(self.instance, self.plan).lane_lengths(leg, origins, destinations)
         return [_finite(length) for length in lengths.tolist()]
 

@@ -65,7 +65,9 @@ def _summary(report: Report) -> Table:
     }
     facts |= {name: value for name, value in run_facts(result) if name not in facts}
     if report.has_plan:
-        facts |= _HOW_TO_EDIT | (_HOW_TO_EDIT_ROUTES if report.instance.is_routed else {})
+        facts |= _HOW_TO_EDIT
+    if report.routes:
+        facts |= _HOW_TO_EDIT_ROUTES
     return Table("summary", ["name", "value"], list(facts.items()))
 
 

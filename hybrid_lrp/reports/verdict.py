@@ -49,8 +49,8 @@ def what_is_proven(result: Result) -> str:
     if result.gap <= WIDEST_HEADLINE_GAP:
         return f"{proof}, and this one may already be the best."
     return (
-        f"{proof}. The gap shows how far the proof got, and is not a known loss: this plan may "
-        "already be the best. A longer run of the method auto can narrow it."
+        f"{proof}. The gap is not a known loss: a weak bound gives even the best plan a wide one. "
+        "A longer run of the method auto works on both the plan and the bound."
     )
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
+from hybrid_lrp.reports.maps import layout
 from hybrid_lrp.reports.maps.positions import positions_of
 
 
@@ -19,7 +20,9 @@ def all_distances(points):
     return np.linalg.norm(points[:, None] - points, axis=-1)
 
 
-def test_a_layout_recovers_a_plane_from_facility_to_customer_lanes_alone():
+@pytest.mark.parametrize("most_lanes", [1000, 200])
+def test_a_layout_recovers_a_plane_from_delivery_lanes_alone(most_lanes, monkeypatch):
+    monkeypatch.setattr(layout, "MOST_LANES", most_lanes)
     truth = all_distances(np.random.default_rng(3).random((66, 2)) * 1000)
     lanes = [(f"F{f}", f"C{c}", truth[f, 6 + c]) for f in range(6) for c in range(60)]
     positions = listed(ids("F", 6), ids("C", 60), [*lanes, ("C0", "C1", 9_999_999)])

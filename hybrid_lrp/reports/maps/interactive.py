@@ -44,7 +44,8 @@ def map_chart(drawn: NetworkMap) -> MapChart:
         placed = [point for place in feature.places if (point := points[place])]
         return [[point[0] for point in placed], [point[1] for point in placed]]
 
-    traces, outlines = [], {}
+    traces: list[Trace] = []
+    outlines: dict[str, Any] = {}
     for layer in drawn.layers:
         paths = [(f, path) for f in layer.features if (path := outline(f))[0]]
         outlines |= {feature.key: path for feature, path in paths if feature.key}
@@ -61,12 +62,15 @@ def map_chart(drawn: NetworkMap) -> MapChart:
 
 
 def _lines(layer: Layer, paths: list[tuple[Feature, Any]]) -> Iterator[Trace]:
-    """A trace for each colour and width, with gaps between its lines."""
+    """A trace for each colour and width. A browser slows with each gap, so there are few."""
     groups: dict[tuple[str, float], tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for feature, (x, y) in paths:
+    for feature, (x, y) in sorted(paths, key=lambda path: path[0].places[0]):
         all_x, all_y = groups[feature.color, feature.size]
-        all_x += [*x, None]
-        all_y += [*y, None]
+        gap = [] if all_x[-1:] == x[:1] and all_y[-1:] == y[:1] else [None]
+        # The pen goes back along a flow, ready for the next one; that would blur dashes.
+        back = 1 if layer.kind == "flow" and layer.shape == "solid" else 0
+        all_x += gap + x + x[:back]
+        all_y += gap + y + y[:back]
     for (color, width), (x, y) in groups.items():
         line = {"color": color, "width": width, "dash": layer.shape, "simplify": False}
         look = {"mode": "lines", "line": line, "opacity": layer.opacity, "hoverinfo": "skip"}

@@ -12,7 +12,7 @@ from hybrid_lrp.instances.distances import ListedDistances
 
 MOST_PIVOTS = 20
 MOST_LANES = 60_000
-LANES_A_PLACE = 8
+SHORTEST_LANES_KEPT = 4
 FEWEST_ROUNDS, MOST_ROUNDS = 20, 250
 MOST_PULLS = 4_000_000  # in all rounds at one weight
 # A path only bounds a distance that the table leaves out, so it pulls less than a lane, and once
@@ -41,10 +41,9 @@ def lay_out(distances: ListedDistances, places: Ints) -> Floats:
 def _lanes(distances: ListedDistances, used: Ints, random: np.random.Generator) -> Pairs:
     ends = distances.origins, distances.destinations
     rows = np.flatnonzero(np.isfinite(distances.lengths) & np.isin(ends, used).all(axis=0))
-    if len(rows) > MOST_LANES:  # a sample, in which a place with few lanes keeps them
-        both = np.array([ends[0][rows], ends[1][rows]])
-        fewest = np.bincount(both.ravel())[both].min(axis=0)
-        rows = rows[random.random(len(rows)) * fewest < max(LANES_A_PLACE, MOST_LANES / len(used))]
+    if len(rows) > MOST_LANES:
+        rows = rows[np.argsort(distances.lengths[rows])]
+        rows = rows[_sample(np.column_stack([ends[0][rows], ends[1][rows]]), random)]
     lengths = distances.lengths[rows]
     usual = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
     rows = rows[lengths < 100 * usual]  # 99999 is a way to write "no lane"
@@ -52,12 +51,22 @@ def _lanes(distances: ListedDistances, used: Ints, random: np.random.Generator) 
     return np.searchsorted(used, ends[0][rows]), np.searchsorted(used, ends[1][rows]), lengths
 
 
+def _sample(ends: Ints, random: np.random.Generator) -> Ints:
+    """Of lanes in order of length: each place's shortest, which pin it down, and some others."""
+    by_place = np.argsort(ends.ravel(), kind="stable")
+    places = ends.ravel()[by_place]
+    ranks = np.arange(len(places)) - np.searchsorted(places, places)
+    shortest = by_place[ranks < SHORTEST_LANES_KEPT] // 2
+    return np.union1d(shortest, random.choice(len(ends), MOST_LANES, replace=False))
+
+
 def _paths_from_pivots(lanes: Pairs, count: int) -> tuple[Ints, Floats]:
     """Places far from one another, and the shortest paths from each of them."""
     graph = coo_array((lanes[2], lanes[:2]), shape=(count, count)).tocsr()
-    pivots, paths = [int(np.bincount(lanes[0], minlength=1).argmax())], []
+    pivots = [int(np.bincount(lanes[0], minlength=1).argmax())]
+    paths: list[Floats] = []
     while len(paths) < min(MOST_PIVOTS, count):
-        paths.append(dijkstra(graph, directed=False, indices=pivots[-1]))
+        paths.append(dijkstra(graph, directed=False, indices=pivots[-1:])[0])
         pivots.append(int(np.min(paths, axis=0).argmax()))
     lengths = np.array(paths)
     apart = 1.2 * lengths[np.isfinite(lengths)].max() or 1.0

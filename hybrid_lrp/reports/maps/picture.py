@@ -29,7 +29,7 @@ DOTS_PER_INCH = 180
 POINTS_PER_PIXEL = 0.72
 # Beyond this a layer is embedded as an image, or an SVG file would stall its viewer.
 MOST_VECTOR_FEATURES = 3_000
-_SHAPES = {"circle": "o", "square": "s", "diamond": "D", "x": "X"}
+_SHAPES: dict[str, Any] = {"circle": "o", "square": "s", "diamond": "D", "x": "X"}
 _SHAPES |= {"solid": "-", "dash": "--", "dot": ":"}
 # For the scripts that Matplotlib's own font lacks.
 _FALLBACK_FONTS = (
@@ -132,7 +132,7 @@ def _draw_lines(axes: Axes, drawn: NetworkMap, layer: Layer, look: dict[str, Any
     axes.add_collection(lines, autolim=False)
     for feature, point, angle in drawn.arrows(layer) if layer.shows_direction else ():
         tip = np.exp(1j * np.radians(angle + np.array([0, 150, 210, 0])))
-        arrow = {"marker": np.column_stack([tip.real, tip.imag]), "markeredgewidth": 0}
+        arrow: Any = {"marker": np.column_stack([tip.real, tip.imag]), "markeredgewidth": 0}
         axes.plot(*point, color=feature.color, markersize=5 + 1.5 * feature.size, **arrow, **look)
 
 
@@ -150,7 +150,7 @@ def _draw_marks(axes: Axes, drawn: NetworkMap, layer: Layer, look: dict[str, Any
         linewidths=0.9 if is_site else 0,
         **look,
     )
-    font = {"size": 9, "weight": "bold"} if is_site else {"size": 7.5, "color": MUTED}
+    font: Any = {"size": 9, "weight": "bold"} if is_site else {"size": 7.5, "color": MUTED}
     for feature, point in zip(layer.features, points.tolist(), strict=True):
         if feature.label:
             axes.annotate(

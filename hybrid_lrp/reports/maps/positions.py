@@ -25,7 +25,7 @@ class Positions:
 
     @cached_property
     def is_placed(self) -> Bools:
-        return ~np.isnan(self.points).any(axis=1)
+        return ~np.isnan(self.points.sum(axis=1))
 
     @cached_property
     def drawn(self) -> Floats:
