@@ -80,7 +80,7 @@ def _check(arguments: Mapping[str, Any], divisors: tuple[str, ...]) -> None:
     for name, value in arguments.items():
         if value is None and name.endswith("_minutes"):
             continue
-        if not isinstance(value, float | numbers.Real) or not 0 <= value < math.inf:
+        if not isinstance(value, float | numbers.Real) or not 0 <= float(value) < math.inf:
             raise InputError(f"{name}: {value!r} is not a number, 0 or more")
         if value == 0 and name in divisors:
             raise InputError(f"{name}: must be above 0")

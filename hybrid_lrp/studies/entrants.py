@@ -51,7 +51,8 @@ class Entrant:
         if self.method == BOUND:
             for name in keywords["params"]:
                 raise InputError(f"{BOUND}: {unknown_name('option', name, BOUND_OPTIONS)}")
-            return check_options(problem, **{name: keywords.get(name) for name in BOUND_OPTIONS})
+            limits: Any = {name: keywords.get(name) for name in BOUND_OPTIONS}
+            return check_options(problem, **limits)
         return check_options(problem, self.method, seed=seed, **keywords)
 
 

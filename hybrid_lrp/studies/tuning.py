@@ -99,7 +99,7 @@ def _trials(
 
 
 def _tables(rows: Sequence[Row], planned: Sequence[Row], names: list[str]) -> dict[str, Table]:
-    cells = [
+    cells: list[Row] = [
         {name: runs[0][name] for name in names}
         | {"runs": len(runs), "plans": len(known(runs, "objective"))}
         | {"least_cost": min(known(runs, "objective"), default=None)}
@@ -163,7 +163,8 @@ def _remarks(planned: Sequence[Row], levels: Mapping[str, Any]) -> list[str]:
 
 def _main_effects_plot(planned: Sequence[Row], names: Sequence[str], column: str) -> Plot:
     """One line for each factor, side by side on one scale."""
-    lines, ticks = [], dict[int, str]()
+    lines: list[Series] = []
+    ticks: dict[int, str] = {}
     for name in names:
         by_level, first = grouped(planned, name), len(ticks) + len(lines)
         ticks |= {first + step: str(level) for step, level in enumerate(by_level)}

@@ -71,7 +71,7 @@ def _route_limits(network: Network) -> Vehicle:
     stops = network.rng.uniform(0.1, LONGEST_STOP_HOURS, network.recipe.customers)
     network.tables["customers"]["service_time"] = stops.round(2)
     detour = MOST_DETOUR if network.has("asymmetric") else 1.0
-    longest = math.ceil(max(1.15 * 2 * detour * distance.max(), 60))
+    longest = math.ceil(max(1.15 * 2 * detour * np.max(distance), 60))
     hours = math.ceil(10 * (longest / SPEED_KM_PER_HOUR + 2 * LONGEST_STOP_HOURS)) / 10
     return {"max_distance": longest, "max_duration": hours, "speed": SPEED_KM_PER_HOUR}
 

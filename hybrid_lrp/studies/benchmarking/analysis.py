@@ -107,7 +107,8 @@ def means_by_case(rows: Sequence[Row], column: str) -> dict[str, dict[Any, float
 
 
 def _paired_tests(rows: Sequence[Row]) -> list[Row]:
-    costs, tests = means_by_case(rows, "objective"), []
+    costs = means_by_case(rows, "objective")
+    tests: list[Row] = []
     for first, second in itertools.combinations(costs, 2):
         pairs = [(cost, costs[second].get(case)) for case, cost in costs[first].items()]
         differences = [(a - b) / (a or b or 1.0) for a, b in pairs if b is not None]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.studies.running.warming import start_highs
 
 # What a later stage may give up on a criterion that is settled, relative to its value.
 SLACK = 1e-9
@@ -41,6 +42,7 @@ def answer(
     from hybrid_lrp.formulations.models import model as build_model
 
     model = build_model(instance)
+    start_highs()
     begin()
     run = Run(seconds, workers=workers)
     terms, own_objective = [model.criterion[name] for name in criteria], model.objective.expr

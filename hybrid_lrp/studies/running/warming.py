@@ -27,8 +27,6 @@ def _no_plan(instance: Instance, time_limit: float, seed: int) -> None:
 
 @functools.cache
 def _solve_tiny(problem: str, method: MethodLike, router: str | None) -> None:
-    from hybrid_lrp.formulations.highs import Program, solve_program
-
     tiny = generate(problem, customers=4, facilities=2)
     if method == BOUND:
         bound(tiny, MOST_SECONDS, workers=1)
@@ -37,4 +35,10 @@ def _solve_tiny(problem: str, method: MethodLike, router: str | None) -> None:
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
     if method in USING_HIGHS:
-        solve_program(Program([1.0], [[1.0]]), Run(), isolate=True)
+        start_highs()
+
+
+def start_highs() -> None:
+    from hybrid_lrp.formulations.highs import Program, solve_program
+
+    solve_program(Program([1.0], [[1.0]]), Run(), isolate=True)
