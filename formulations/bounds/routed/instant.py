@@ -1,6 +1,6 @@
 """The instant bound: a location problem in which each customer pays a share of its route."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -30,8 +30,10 @@ def instant_bound(instance: Instance) -> float:
 class LocationRelaxation:
     """Location problems whose optima are below that of a routed instance."""
 
-    def __init__(self, instance: Instance, effort: Effort) -> None:
-        self.instance, self.effort = instance, effort
+    def __init__(
+        self, instance: Instance, effort: Effort, should_stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.instance, self.effort, self.should_stop = instance, effort, should_stop
         self.sites = np.flatnonzero(~instance.facilities.forced_closed)
         self.facilities = instance.facilities.take(self.sites)
         self.places = instance.places("facility")[self.sites]
@@ -43,22 +45,23 @@ class LocationRelaxation:
 
     def locations(self, most_pairs: int) -> Iterator[Location]:
         """One with radial shares and, unless they are plainly weaker, one with local shares."""
-        if len(self.sites) == 0:
+        if len(self.sites) == 0 or (radial := self._location(most_pairs, local=False)) is None:
             return
-        radial = self._location(most_pairs, local=False)
         yield radial
-        if self.shares.has_local and len(self.instance.customers):
-            local = self._location(most_pairs, local=True)
-            if local.cost.min(axis=1).sum() >= 0.8 * radial.cost.min(axis=1).sum():
-                yield local
+        local = self._location(most_pairs, local=True) if self.shares.has_local else None
+        if local and local.cost.min(axis=1).sum() > 0.8 * radial.cost.min(axis=1).sum():
+            yield local
 
-    def _location(self, most_pairs: int, local: bool) -> Location:
+    def _location(self, most_pairs: int, local: bool) -> Location | None:
+        """None if it is time to stop."""
         demand, site_count = self.instance.customers.demand, len(self.sites)
         kept = min(site_count, max(4, most_pairs // max(1, len(demand))))
         site: Ints = np.tile(np.arange(kept), (len(demand), 1))
         cost, limit = np.empty(site.shape), np.full(len(demand), np.inf)
         unit_cost = self.facilities.handling_cost + self._trunk_cost_per_unit()
         for part in strips(len(demand), site_count):
+            if self.should_stop():
+                return None
             strip = self._serving_cost(part, unit_cost, local)
             if kept < site_count:
                 order = np.argpartition(strip, kept, axis=1)[:, : kept + 1]

@@ -66,6 +66,8 @@ def ascend(location: Location, steps: int) -> Iterator[float]:
         return  # a customer is out of reach, which is for others to explain
     best, direction = location.relaxed(prices)
     yield best
+    if not direction.any():
+        return
     # Larger customers have larger prices, which must move further.
     weight = prices - location.cost.min(axis=1)
     weight = weight + weight.mean() if weight.any() else np.ones(len(prices))

@@ -24,6 +24,7 @@ class Effort:
 
     shortest_paths: int
     nearest_lanes: int
+    by_tree: bool = False  # whether nearest lanes between coordinates may come from a k-d tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ class LengthShares:
 
     @property
     def has_local(self) -> bool:
-        return len(self.stops) <= self.effort.nearest_lanes
+        by_tree = self.effort.by_tree and isinstance(self.distances, ComputedDistances)
+        return by_tree or len(self.stops) <= self.effort.nearest_lanes
 
     def _back(self, part: slice) -> Floats:
         return self.distances.between(self.stops[part, None], self.depots, self.leg)
@@ -63,6 +65,9 @@ class LengthShares:
     def _nearest_lanes(self) -> Floats:
         """[stop, 2]: the lanes to its two nearest stops, each in its shorter direction."""
         count = len(self.stops)
+        if count > self.effort.nearest_lanes and isinstance(self.distances, ComputedDistances):
+            others = self.stops[_nearest_points(self.distances, self.stops)]
+            return self.distances.between(self.stops[:, None], others, self.leg)
         nearest = np.empty((count, 2))
         for part in strips(count, count):
             lanes = self.distances.between(self.stops[part, None], self.stops, self.leg)
@@ -85,6 +90,19 @@ class LengthShares:
             return np.broadcast_to(out.min(axis=0) + back.min(axis=0), out.shape)
         lanes = self.distances.between(self.stops[:, None], self.stops, self.leg)
         return shortest_from(out, lanes) + shortest_from(back, lanes.T)
+
+
+def _nearest_points(distances: ComputedDistances, places: Ints) -> Ints:
+    """[place, 2]: the second and third nearest, as the nearest is the place or its double."""
+    from scipy.spatial import KDTree
+
+    points = distances.points[places]
+    if distances.geographic:  # chords are in the order of their arcs
+        lon, lat = np.radians(points).T
+        points = np.column_stack(
+            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+        )
+    return np.asarray(KDTree(points).query(points, k=[2, 3])[1])
 
 
 def shortest_from(first_lanes: Floats, lanes: Floats) -> Floats:

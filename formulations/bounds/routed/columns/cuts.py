@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed import counting
-from hybrid_lrp.formulations.bounds.routed.columns.cut_kernels import grow_sets
+from hybrid_lrp.formulations.bounds.routed.columns.cut_kernels import Traffic, grow_sets
 from hybrid_lrp.formulations.bounds.routed.columns.features import Features, Row
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.instances.arrays import Floats, Ints
@@ -61,7 +61,7 @@ def _broken_capacities(network: Network, features: Features, values: Floats) -> 
     leg, lanes = network.delivery, features.delivery.links
     vehicles = counting.single_vehicles(leg.fleet, len(leg.demand))
     largest = network.route_room.max(initial=0.0)
-    if largest <= 0:
+    if largest <= 0 or network.is_large:
         return
     capacities = np.sort(counting.room(vehicles.capacity, largest))[::-1]
     held = np.append(0.0, np.cumsum(capacities)) * (1 + counting.COUNT_TOLERANCE)
@@ -69,7 +69,8 @@ def _broken_capacities(network: Network, features: Features, values: Floats) -> 
     demand = leg.demand.copy()
     hosts = leg.hosts[leg.hosts >= 0]
     demand[hosts] = np.minimum(demand[hosts], capacities[-1])
-    for members in _violated_sets(values[lanes] + values[lanes].T, demand, held):
+    driven = values[lanes]
+    for members in _violated_sets(driven + driven.T, demand, held):
         needed = max(1, int(np.searchsorted(held, demand[members].sum())))
         on = features.delivery
         served = (1, on.visits[:, members]), (1, on.open[np.isin(leg.hosts, members)])
@@ -79,10 +80,12 @@ def _broken_capacities(network: Network, features: Features, values: Floats) -> 
 def _violated_sets(joined: Floats, demand: Floats, held: Floats) -> list[Ints]:
     """The most violated sets that differ enough from each other."""
     count, found = len(demand), []
+    one, other = np.divmod(np.flatnonzero(joined > 1e-6), count)
+    traffic = Traffic(np.searchsorted(one, np.arange(count + 1)), other, joined[one, other])
     for bias in (0.0, 1.0 / held[1]):
         members = np.zeros((count, min(count, LARGEST_SET)), dtype=np.int64)
         sizes = np.zeros(count, dtype=np.int64)
-        violations = grow_sets(joined, demand, held, bias, members, sizes)
+        violations = grow_sets(traffic, demand, held, bias, members, sizes)
         for seed in np.flatnonzero(violations > LEAST_VIOLATION):
             found.append((violations[seed] / sizes[seed] ** 0.25, members[seed, : sizes[seed]]))
     chosen: list[Ints] = []

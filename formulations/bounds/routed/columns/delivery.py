@@ -7,8 +7,8 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.completion_kernels import complete
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Priced
-from hybrid_lrp.formulations.bounds.routed.columns.graph import Completions, Depot, Graph, Labels
-from hybrid_lrp.formulations.bounds.routed.columns.graphs import Graphs
+from hybrid_lrp.formulations.bounds.routed.columns.graph import Completions, Labels
+from hybrid_lrp.formulations.bounds.routed.columns.graphs import Graphs, Search
 from hybrid_lrp.formulations.bounds.routed.columns.label_kernels import (
     close_labels,
     label_fully,
@@ -39,57 +39,63 @@ class DeliveryPricer:
         self.network, self.features = network, features
         self.graphs = Graphs(network, features)
         weight = self.graphs.levels.weight
-        count, top = len(weight), int(self.graphs.levels.room.max(initial=0))
+        count, top = self.graphs.areas.largest, int(self.graphs.levels.room.max(initial=0))
         self._ways = Completions.empty(top, count)
         self._labels = Labels.empty(max(MOST_LABELS, top * count + 2), top, count)
         self._longest = max(1, top // int(weight.min(initial=top + 1)))
         self._most_routes = most_routes(network.delivery)
-        self._most_columns = max(30, count)
+        self._most_columns = max(30, len(weight))
 
     def price(self, prices: Floats, usable: Bools, exact: bool, run: Run) -> Priced | None:
         """Cheap routes from the usable facilities; None if the run stopped first.
 
         The loss is a proof only if `exact`.
         """
-        least = np.zeros(len(self._ways.best))
-        found, finished = [], True
-        for graph, facility, depot, vehicles in self.graphs.priced(prices, usable):
+        least = np.zeros((len(usable), len(self._ways.best)))  # [facility, level]
+        found, finished, covered = [], True, True
+        for search in self.graphs.searches(prices, usable, exact):
             if run.should_stop():
                 return None
-            own = np.zeros(len(least))
+            if search is None:
+                covered = False
+                continue
+            own, labelled = np.zeros(least.shape[1]), True
             if exact:
-                complete(graph, depot, self._ways, own)
+                complete(search.graph, search.depot, self._ways, own)
                 if own.min() >= 0:
                     continue
-                labelled = label_fully(graph, depot, self._ways, self._labels, MOST_WORK)
+                labelled = label_fully(*search[:2], self._ways, self._labels, MOST_WORK)
             else:
-                label_quickly(graph, depot, self._labels)
-                labelled = True
+                label_quickly(search.graph, search.depot, self._labels)
             # Unfinished labels prove nothing, so then the bounds of the completions stand.
-            by_level = own if labelled else own.copy()
-            found.append(self._collect(graph, depot, facility, vehicles, by_level))
-            least, finished = np.minimum(least, own), finished and labelled
-        return Priced(self._loss(least), self._best_columns(found), finished)
+            found.append(self._collect(search, own if labelled else own.copy()))
+            least[search.facility] = np.minimum(least[search.facility], own)
+            finished &= labelled
+        losses = self._losses(least) if covered else (np.inf, np.where(usable, np.inf, 0.0))
+        return Priced(*losses, self._best_columns(found), finished)
 
-    def _loss(self, least: Floats) -> float:
-        """A plan's routes carry no more than all levels of load, and are no more than so many."""
-        per_level = (least[1:] / np.arange(1, len(least))).min(initial=0.0)
-        return -max(per_level * self.graphs.levels.weight.sum(), least.min() * self._most_routes)
+    def _losses(self, least: Floats) -> tuple[float, Floats]:
+        """In all and by facility. Routes carry only so many levels, and are only so many."""
+        levels, leg = self.graphs.levels, self.network.delivery
+        per_level = -(least[:, 1:] / np.arange(1, least.shape[1])).min(axis=1, initial=0.0)
+        per_route = -least.min(axis=1)
+        routes = np.minimum(leg.depots.max_routes, self._most_routes)
+        by_load = _worst_total(per_level, levels.total, levels.weight.sum())
+        by_number = _worst_total(per_route, routes, self._most_routes)
+        return min(by_load, by_number), np.minimum(per_level * levels.total, per_route * routes)
 
-    def _collect(
-        self, graph: Graph, depot: Depot, facility: int, vehicles: Ints, least: Floats
-    ) -> _Found:
-        count = len(graph.weight)
+    def _collect(self, search: Search, least: Floats) -> _Found:
+        """The routes that the labels end in. `least` gets their least reduced cost by level."""
+        count = len(search.customers)
         best, chosen = np.empty(count), np.empty((count, 2), dtype=np.int64)
-        close_labels(graph, depot, self._labels, least, best, chosen)
+        close_labels(search.graph, search.depot, self._labels, least, best, chosen)
         last = np.argsort(best, kind="stable")[: np.count_nonzero(best)]
         stops = np.full((len(last), self._longest), -1)
         trace_routes(self._labels, chosen[last, 0], MOST_SHARED, stops)
         kept = stops[:, 0] >= 0
-        last = last[kept]
-        return _Found(
-            np.full(len(last), facility), vehicles[chosen[last, 1]], stops[kept], best[last]
-        )
+        last, stops = last[kept], np.append(search.customers, -1)[stops[kept]]
+        vehicles = search.vehicles[chosen[last, 1]]
+        return _Found(np.full(len(last), search.facility), vehicles, stops, best[last])
 
     def _best_columns(self, found: list[_Found]) -> Columns:
         if not found:
@@ -110,15 +116,21 @@ class DeliveryPricer:
         size = (stops >= 0).sum(axis=1)
         stops = stops[:, : size.max(initial=1)]
         visited, before, after = stops >= 0, stops[:, 1:], stops[:, :-1]
-        length = np.where(before >= 0, self.network.lanes[before, after], 0.0).sum(axis=1)
+        length = np.where(before >= 0, self.network.lanes(before, after), 0.0).sum(axis=1)
         length += leg.outbound[facility, stops[np.arange(len(stops)), size - 1]]
         length += leg.inbound[facility, stops[:, 0]]
         cost = leg.fleet.fixed_cost[vehicle] + leg.fleet.cost_per_distance[vehicle] * length
         cost += np.where(visited, leg.assignment_cost[facility[:, None], stops], 0.0).sum(axis=1)
-        features = [
-            on.routes[facility, vehicle, None],
-            on.visits[facility[:, None], stops],
-            on.links[before, after],
-        ]
-        amounts = [np.ones((len(stops), 1)), visited, before >= 0]
+        features = [on.routes[facility, vehicle, None], on.visits[facility[:, None], stops]]
+        amounts = [np.ones((len(stops), 1)), visited]
+        if on.links.size:
+            features.append(on.links[before, after])
+            amounts.append(before >= 0)
         return self.features.columns(cost, np.hstack(features), np.hstack(amounts))
+
+
+def _worst_total(each: Floats, most: Floats | Ints, total: float) -> float:
+    """The largest sum of `total` items, of which up to `most[k]` are worth `each[k]`."""
+    order = np.argsort(-each, kind="stable")
+    before = np.cumsum(most[order]) - most[order]
+    return float(each[order] @ np.clip(total - before, 0, most[order]))

@@ -55,6 +55,7 @@ class Priced(NamedTuple):
     """What pricing finds on one leg."""
 
     loss: float  # the reduced costs of a plan's routes sum to no less than minus this
+    depot_losses: Floats  # the same for the routes of each depot
     columns: Columns
     complete: bool = True  # if there is a route of negative reduced cost, one is among `columns`
 
@@ -64,6 +65,7 @@ class LegFeatures(NamedTuple):
     routes: Ints  # [depot, vehicle]: how many
     visits: Ints  # [depot, stop]
     # [stop, stop]: lanes driven on the delivery leg; pairs that share a route on the trunk leg.
+    # A large instance has none on the delivery leg.
     links: Ints
 
 
@@ -74,6 +76,7 @@ class Features:
         customers, facilities = len(network.delivery.demand), len(network.delivery.depots)
         sources, trunk = len(network.instance.sources), network.trunk
         supplied, trunk_vehicles = (facilities, len(trunk.fleet)) if trunk else (0, 0)
+        paired = 0 if network.is_large else customers
         self.count = 0
         facility_open, source_open = self._block(facilities), self._block(sources)
         self.site_count = self.count
@@ -86,7 +89,7 @@ class Features:
             facility_open,
             self._block(facilities, len(network.delivery.fleet)),
             self._block(facilities, customers),
-            self._block(customers, customers),
+            self._block(paired, paired).T,  # pricing reads the lanes into each customer
         )
         self.trunk = LegFeatures(
             source_open,

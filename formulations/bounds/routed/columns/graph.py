@@ -16,7 +16,7 @@ class Graph(NamedTuple):
     weight: Ints  # levels of load
     cost: Floats  # [to, from]
     length: Floats  # [to, from]
-    predecessors: Ints  # [customer, rank]: the nearest, for quick pricing
+    predecessors: Ints  # [customer, rank]: those that quick pricing tries
     flag: Ints  # [customer]: its bit in a route's memory
     remembered: Ints  # [to, from]: the bits that survive this lane
     # The rest counts only if `limited`. What no limit depends on is 0.

@@ -27,7 +27,7 @@ COMPARISON_WORK = 8  # comparing two labels takes about as long as so many looks
 
 @kernel
 def label_quickly(graph: Graph, depot: Depot, labels: Labels) -> None:
-    """A heuristic: one label for each level and customer, from its nearest predecessors."""
+    """A heuristic: one label for each level and customer, from a few predecessors."""
     _begin(labels)
     lanes = np.empty(graph.predecessors.shape)
     forbidden = np.empty(graph.predecessors.shape, dtype=np.int64)

@@ -10,11 +10,12 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 class Levels(NamedTuple):
     weight: Ints  # for each customer, at least 1
     room: Ints  # for each capacity; 0 where nothing fits
+    total: Ints  # for each of `totals`
     exact: bool  # only what truly fits, fits
 
 
-def whole_levels(demand: Floats, room: Floats, most_levels: int) -> Levels:
-    """Levels for `demand` and for the capacities `room`, which include their tolerance."""
+def whole_levels(demand: Floats, room: Floats, totals: Floats, most_levels: int) -> Levels:
+    """Levels for `demand`, the vehicles' `room` and other `totals`, tolerances included."""
     total, top = demand.sum(), room.max(initial=0.0)
     unit = _common_unit(demand)
     if top <= 0 or room[room >= 0].min() >= total:
@@ -28,9 +29,12 @@ def whole_levels(demand: Floats, room: Floats, most_levels: int) -> Levels:
     else:
         scale, exact = most_levels / top, False
     weight = np.floor(np.minimum(demand * scale * (1 + 1e-10), 4.0 * most_levels)).astype(np.int64)
-    levels = np.floor(np.maximum(room, 0.0) * scale * (1 + 1e-9)).astype(np.int64)
-    levels += (weight == 0).sum()
-    return Levels(np.maximum(weight, 1), np.where(room < 0, 0, levels), exact)
+
+    def levels(capacity: Floats) -> Ints:
+        whole = np.floor(capacity * scale * (1 + 1e-9)).astype(np.int64)
+        return np.where(capacity < 0, 0, whole + (weight == 0).sum())
+
+    return Levels(np.maximum(weight, 1), levels(room), levels(totals), exact)
 
 
 def _common_unit(demand: Floats) -> float:

@@ -1,6 +1,7 @@
 """The restricted master problem: the rows and the routes met so far."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,18 @@ class Saved:
     duals: Floats  # for the first rows
     amounts: Floats  # for the first columns
     basis: Any = None
+
+    @property
+    def size(self) -> int:
+        """About how many bytes it takes."""
+        return 16 * (self.columns.features.nnz + sum(len(row.features) + 20 for row in self.rows))
+
+    def bare(self, features: Features) -> "Saved":
+        """Without the routes and lazy rows, which can be found again."""
+        kept = [not row.lazy for row in self.rows]
+        columns = self.columns.take(np.arange(features.fixed_count))
+        duals = padded(self.duals, len(kept))[kept]
+        return Saved(tuple(compress(self.rows, kept)), columns, duals, np.zeros(0))
 
 
 class Master:

@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed import counting
+from hybrid_lrp.formulations.bounds.routed.shares import shortest_from
 from hybrid_lrp.instances.arrays import Floats, with_tolerance
+from hybrid_lrp.instances.distances import ComputedDistances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, delivery_leg, trunk_leg
+from hybrid_lrp.instances.schema import Vehicles
+
+MOST_CUSTOMERS_PAIRED = 800
+MOST_CUSTOMERS_ANY_FLEET, MOST_KINDS = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +27,8 @@ class Network:
     @cached_property
     def delivery(self) -> Leg:
         fleet = counting.usable_fleet(self.instance, "delivery")
+        if len(self.instance.customers) > MOST_CUSTOMERS_ANY_FLEET:
+            fleet = _few_kinds(fleet)
         return replace(delivery_leg(self.instance), fleet=fleet)
 
     @cached_property
@@ -36,12 +45,40 @@ class Network:
         return float(self.delivery.demand.sum())
 
     @cached_property
-    def lanes(self) -> Floats:
-        """[from, to] between customers, with no lane from one to itself."""
+    def fewest_facilities(self) -> int:
+        """That hold the demand, and at least one."""
+        return max(1, counting.fewest_to_hold(self.facility_room, self.total_demand))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there are too many pairs of customers to keep a number for each."""
+        return len(self.delivery.demand) > MOST_CUSTOMERS_PAIRED
+
+    def lanes(self, origins: Any, destinations: Any) -> Floats:
+        """Distances between customers; the two index arrays broadcast against each other."""
         places = self.delivery.stop_places
-        lanes = np.array(self.instance.distances.between(places[:, None], places))
-        np.fill_diagonal(lanes, np.inf)
-        return lanes
+        return np.ascontiguousarray(
+            self.delivery.distances.between(places[origins], places[destinations])
+        )
+
+    @cached_property
+    def ways_home(self) -> Floats:
+        """[facility, customer]: no path from the customer to the facility is shorter."""
+        return self._shortest(self.delivery.inbound, backwards=True)
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        """[facility, customer]: no route from the facility through the customer is shorter."""
+        return self._shortest(self.delivery.outbound, backwards=False) + self.ways_home
+
+    def _shortest(self, direct: Floats, backwards: bool) -> Floats:
+        if not isinstance(self.instance.distances, ComputedDistances):
+            if self.is_large:
+                return np.broadcast_to(direct.min(axis=1, keepdims=True), direct.shape)
+            customers = np.arange(direct.shape[1])
+            lanes = self.lanes(customers[:, None], customers)
+            direct = shortest_from(direct.T, lanes.T if backwards else lanes).T
+        return direct * (1 - 1e-10)
 
     @cached_property
     def host_demand(self) -> Floats:
@@ -95,6 +132,23 @@ def most_routes(leg: Leg) -> float:
     return float(min(len(leg.demand), leg.fleet.count.sum(), at_depots))
 
 
+def _few_kinds(fleet: Vehicles) -> Vehicles:
+    """Each kind of vehicle is priced apart, so give similar ones the best rate and limits."""
+    best = {
+        "cost_per_distance": np.min,
+        "speed": np.max,
+        "max_distance": np.max,
+        "max_duration": np.max,
+    }
+    values = {name: getattr(fleet, name).copy() for name in best}
+    if np.unique(list(values.values()), axis=1).shape[1] <= MOST_KINDS:
+        return fleet
+    for similar in np.array_split(np.argsort(fleet.cost_per_distance, kind="stable"), MOST_KINDS):
+        for name, choose in best.items():
+            values[name][similar] = choose(values[name][similar])
+    return replace(fleet, **values)
+
+
 def _most_carried(leg: Leg) -> Floats:
     """For each depot, the most that its routes can carry together."""
     vehicles = counting.single_vehicles(leg.fleet, len(leg.demand))
@@ -104,7 +158,11 @@ def _most_carried(leg: Leg) -> Floats:
 
 def _dearest_stop(leg: Leg) -> float:
     fixed, rate = _largest(leg.fleet.fixed_cost), _largest(leg.fleet.cost_per_distance)
-    return fixed + 2 * rate * _largest(leg.matrix())
+    if isinstance(leg.distances, ComputedDistances):
+        longest = 2 * _largest(leg.distances.between(0, leg.places, leg.name))
+    else:
+        longest = _largest(leg.distances.lengths)
+    return fixed + 2 * rate * longest
 
 
 def _largest(values: Floats) -> float:

@@ -26,10 +26,14 @@ class SiteRange(NamedTuple):
 
 class Evaluation(NamedTuple):
     value: float  # a bound if the pricing was exact, and else a guess at one
-    loss: float  # what routes of negative reduced cost have taken off the value
+    hope: float  # what the value would be if no route had a negative reduced cost
     columns: Columns
     site_costs: Floats  # reduced
     complete: bool
+
+    @property
+    def loss(self) -> float:
+        return self.hope - self.value
 
 
 class Pricing:
@@ -46,12 +50,19 @@ class Pricing:
         priced = self.delivery.price(prices, usable[: len(self.network.host_demand)], exact, run)
         if priced is None:
             return None
-        loss, columns = priced.loss, priced.columns
-        if self.trunk is not None:
-            trunk = self.trunk.price(prices, usable)
-            loss, columns = loss + trunk.loss, Columns.joined([columns, trunk.columns])
+        legs = [priced] if self.trunk is None else [priced, self.trunk.price(prices, usable)]
         site_costs = self.network.site_cost - prices[: len(usable)]
-        for_sites = site_costs * np.where(site_costs < 0, sites.upper, sites.lower)
         rounding_error = 1e-13 * (np.abs(duals) @ (np.abs(master.least) + 1.0))
-        value = duals @ master.least + for_sites.sum() - loss - rounding_error
-        return Evaluation(float(value), loss, columns, site_costs, priced.complete)
+        for_rows = duals @ master.least - rounding_error
+        hope = for_rows + _cheapest(site_costs, sites)
+        value = hope - sum(leg.loss for leg in legs)
+        # Or each site bears the loss of its own routes, which it does not if it stays closed.
+        burdened = site_costs - np.concatenate([leg.depot_losses for leg in legs])
+        if value > -np.inf and (other := for_rows + _cheapest(burdened, sites)) > value:
+            value, site_costs = other, burdened
+        columns = Columns.joined([leg.columns for leg in legs]) if self.trunk else priced.columns
+        return Evaluation(float(value), float(hope), columns, site_costs, priced.complete)
+
+
+def _cheapest(site_costs: Floats, sites: SiteRange) -> float:
+    return float(site_costs @ np.where(site_costs < 0, sites.upper, sites.lower))

@@ -1,36 +1,38 @@
 """Column generation on the proximal master: quick, and good to about a tenth of a percent."""
 
+import itertools
 import math
 
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.cuts import broken_cuts, broken_ties
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features
-from hybrid_lrp.formulations.bounds.routed.columns.master import Saved
+from hybrid_lrp.formulations.bounds.routed.columns.master import Saved, padded
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.formulations.bounds.routed.columns.node import Generation, Node, Workshop
 from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
 from hybrid_lrp.formulations.bounds.routed.columns.proximal_master import ProximalMaster
 from hybrid_lrp.instances.arrays import Floats
 
-PACE = 0.3
+PACE = 0.3  # how far the duals move in a round
 PROOF_PACE = 0.03
-ROUNDS = 5  # between two changes of the rows
+ROUNDS = 5  # in a batch
+BATCHES_BETWEEN_PROOFS = 6
+PROOF_BATCHES = 5  # a proof takes about as long as so many
+QUICK_PROOF_ROUNDS, MOST_PROOF_ROUNDS = 2, 8
 TIE_VIOLATION = 0.02
 SPARE_COLUMNS = 4  # for each customer
-LEAST_GAIN = 5e-4  # of one batch of rounds
-PROOF_LOSS = 5e-4
-MOST_PROOF_ROUNDS = 8
-BATCHES_BETWEEN_PROOFS = 6
-CUT_LOSS = 0.05
+# These are parts of a plan's cost.
+LEAST_GAIN = 5e-4  # of a batch, for another to follow
+PROOF_LOSS = 5e-4  # at which a proof is good enough
+CUT_LOSS = 0.05  # above which the solution is too rough to cut
 
 
 def feature_worth(network: Network, features: Features, scale: float) -> Floats:
     """About what one unit of each feature costs: a customer's, a route's or a site's share."""
     count, total = len(network.delivery.demand), network.total_demand
-    sites = math.ceil(total / (network.facility_room.max(initial=0.0) or math.inf))
     routes = total / (max(network.route_room.max(initial=0.0), 0.0) or math.inf)
-    worth = np.full(features.count, scale / max(1, sites))
+    worth = np.full(features.count, scale / network.fewest_facilities)
     on = features.delivery
     worth[on.routes] = scale / max(1, routes)
     worth[on.visits] = worth[on.links] = scale / count
@@ -59,32 +61,32 @@ class ProximalGeneration(Generation):
         self.master.add_columns(columns)
 
     def save(self) -> Saved:
-        self.master.drop_dear_columns(SPARE_COLUMNS * len(self.shop.features.unserved))
+        self._drop_dear_columns()
         return self.master.save()
 
     def raise_bound(self, target: float) -> Floats:
         """Batches of rounds, with new ties and cuts between them, until the gains are small."""
-        shop, master = self.shop, self.master
-        hopes = [-math.inf]
-        while True:
+        shop, hope = self.shop, -math.inf
+        for batch in itertools.count(1):
+            began = shop.run.elapsed
             found = [self._round() for _ in range(ROUNDS)][-1]
-            hopes.append(found.value + found.loss)
-            values = master.values()
-            gain = abs(hopes[-1] - hopes[-2])
-            stalled = gain < LEAST_GAIN * shop.scale
-            if (
-                stalled
-                or found.value + found.loss / 2 > target
-                or len(hopes) % BATCHES_BETWEEN_PROOFS == 0
-            ):
+            values = self.master.values()
+            stalled, hope = abs(found.hope - hope) < LEAST_GAIN * shop.scale, found.hope
+            late = shop.run.time_left < PROOF_BATCHES * (shop.run.elapsed - began)
+            due = late or batch % BATCHES_BETWEEN_PROOFS == 0 or hope - found.loss / 2 > target
+            if stalled or (due and hope > self.node.bound):
                 self._prove(target)
                 if stalled or self.node.bound >= target:
-                    return values
+                    break
             rows = broken_ties(shop.features, values, TIE_VIOLATION)
             if found.loss < CUT_LOSS * shop.scale:
                 rows += broken_cuts(shop.network, shop.features, values)
-            master.drop_dear_columns(SPARE_COLUMNS * len(shop.features.unserved))
-            master.renew_rows(rows)
+            self._drop_dear_columns()
+            self.master.renew_rows(rows)
+        return values
+
+    def _drop_dear_columns(self) -> None:
+        self.master.drop_dear_columns(SPARE_COLUMNS * len(self.shop.features.unserved))
 
     def _round(self) -> Evaluation:
         self.shop.begin_round()
@@ -95,13 +97,14 @@ class ProximalGeneration(Generation):
 
     def _prove(self, target: float) -> None:
         """Move the duals just enough that no route is too cheap, since that costs much bound."""
-        master, amounts = self.master, self.master.amounts
-        for _ in range(MOST_PROOF_ROUNDS):
-            self.shop.begin_round()
-            found = self.evaluate(master.solve(self.node.sites, PROOF_PACE), exact=True)
-            master.add_columns(found.columns)
-            if not found.complete:
-                self.shop.pricing.delivery.graphs.loosen()
-            if self.node.bound >= target or found.loss < self.tolerance(PROOF_LOSS):
-                break
-        master.amounts = np.concatenate([amounts, np.zeros(len(master.columns) - len(amounts))])
+        master, amounts, enough = self.master, self.master.amounts, self.tolerance(PROOF_LOSS)
+        for exact in (False, True):
+            for _ in range(MOST_PROOF_ROUNDS if exact else QUICK_PROOF_ROUNDS):
+                self.shop.begin_round()
+                found = self.evaluate(master.solve(self.node.sites, PROOF_PACE), exact)
+                master.add_columns(found.columns)
+                if not found.complete:
+                    self.shop.pricing.delivery.graphs.loosen()
+                if self.node.bound >= target or found.loss < enough:
+                    break
+        master.amounts = padded(amounts, len(master.columns))

@@ -9,7 +9,6 @@ from hybrid_lrp.instances.runtime.kernels import hot, kernel
 from hybrid_lrp.instances.runtime.random import RandomState, shuffle
 
 PASSES_BETWEEN_SCANS = 10  # over the columns in use, between two over all
-OVERSHOOT = 1.0
 
 
 class Problem(NamedTuple):
@@ -56,7 +55,7 @@ def _move(problem: Problem, amounts: Floats, duals: Floats, column: int, curvatu
     for at in range(first, last):
         row = np.uint64(problem.rows[at])
         paid += problem.entries[at] * max(duals[row], problem.least_dual[row])
-    wanted = amounts[column] + OVERSHOOT * (paid - problem.cost[column]) / (curvature + 1e-300)
+    wanted = amounts[column] + (paid - problem.cost[column]) / (curvature + 1e-300)
     change = min(max(wanted, problem.lower[column]), problem.upper[column]) - amounts[column]
     if change != 0:
         amounts[column] += change

@@ -80,7 +80,9 @@ class SimplexGeneration(Generation):
                 if len(self.master.columns) > self._most_columns:
                     self.master.drop_dear_columns(optimum, self._most_columns * 2 // 3)
                 self.master.add_columns(columns)
-            elif self.node.bound >= target or (self.sites is self.node.sites and not self._raise_penalties(optimum)):
+                continue
+            settled_more = self.sites is not self.node.sites
+            if self.node.bound >= target or not (settled_more or self._raise_penalties(optimum)):
                 return optimum
         return None
 

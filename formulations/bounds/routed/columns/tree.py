@@ -24,6 +24,8 @@ from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Run
 NAME = "column-generation"
 LEAD = 0.005  # a node that is this far ahead of the next is put aside
 NEARLY_CLOSED = 0.002  # a gap that only the simplex method can close
+MOST_CUSTOMERS_CLOSED = 120
+MOST_NODES, MOST_BYTES = 50_000, 600_000_000  # waiting
 
 
 class Tree:
@@ -45,7 +47,7 @@ class Tree:
         self.waiting: list[tuple[float, int, Node]] = []
         self.current: Node | None = None
         self.floor = math.inf  # the least bound of the nodes that are done with
-        self.nodes = 0
+        self.nodes = self._saved_since = 0
         self._serial = itertools.count()
         self._plan_used: Plan | None = None
         self._queue(root_node(self.network, self.features, prices, scale))
@@ -77,7 +79,7 @@ class Tree:
     def search(self) -> bool:
         """Raise the bound until told to stop. True if it could rise no further."""
         try:
-            while self.waiting:
+            while 0 < len(self.waiting) < MOST_NODES:
                 self.current = heapq.heappop(self.waiting)[2]
                 self._work_on(self.current)
                 self.current = None
@@ -85,7 +87,7 @@ class Tree:
             return False
         finally:
             self._report()
-        return True
+        return not self.waiting
 
     def _report(self) -> None:
         if self.bound < self.network.ceiling:
@@ -114,19 +116,31 @@ class Tree:
             return self._finish(node)
         split = self.shop.branching.choose(values, node.precise)
         later = replace(node, saved=generation.save(), new_rows=())
+        self._free_memory(later.saved.size)
         if node.bound >= ahead:
             self._queue(later)
         elif split is not None:
             for child in self._split(later, split):
                 self._queue(child)
-        elif not node.precise:
+        elif not node.precise and not self.network.is_large:
             self._queue(replace(later, precise=True))
         else:
             self._finish(node)
 
+    def _free_memory(self, node_size: int) -> None:
+        """Now and then, strip the nodes that are least likely to be needed."""
+        most = max(2, MOST_BYTES // 2 // node_size)
+        self._saved_since += 1
+        if self._saved_since >= most:
+            self._saved_since = 0
+            for *_, node in sorted(self.waiting)[most:]:
+                if len(node.saved.columns) > self.features.fixed_count:
+                    node.saved = node.saved.bare(self.features)
+
     def _generation(self, node: Node) -> Generation:
         """The node's master, with the routes of the best plan if that is new."""
-        node.precise |= node.bound > self._cutoff * (1 - NEARLY_CLOSED)
+        if len(self.network.delivery.demand) <= MOST_CUSTOMERS_CLOSED:
+            node.precise |= node.bound > self._cutoff * (1 - NEARLY_CLOSED)
         generation: Generation
         if node.precise:
             generation = SimplexGeneration(self.shop, node)

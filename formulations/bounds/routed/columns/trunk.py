@@ -63,21 +63,23 @@ class TrunkPricer:
         """The cheapest routes between the `usable` sites: the facilities, then the sources."""
         facilities, sources = np.split(usable, [len(self.zone)])
         prize = self._set_prizes(prices, facilities)
-        found, least = [], 0.0
+        found, least = [], np.zeros(len(sources))
         for source in np.flatnonzero(sources).tolist():
             order, offer, optional = self._offer(prices, source, facilities)
             fleet, vehicles = self._fleet(prices, source), np.zeros(len(self.sets), dtype=np.int64)
             reduced = price_tours(self.tours[source], self.service, prize, offer, fleet, vehicles)
             sets = np.flatnonzero(reduced < 0)
             if len(sets):
-                least = min(least, reduced.min())
+                least[source] = reduced.min()
                 wanted = max(3, MOST_COLUMNS // int(sources.sum()))
                 sets = sets[np.argsort(reduced[sets], kind="stable")[:wanted]]
                 loads = self._loads(sets, fleet.room[vehicles[sets]], order, offer)
                 visits = self.sets[sets][:, self.zone] * np.where(optional, loads, facilities)
                 found.append(self._columns(source, sets, vehicles[sets], visits, loads))
         empty = self.features.columns(np.zeros(0), np.zeros((0, 0), np.int64), np.zeros((0, 0)))
-        return Priced(-least * most_routes(self.leg), Columns.joined([empty, *found]))
+        losses = -least * np.minimum(self.leg.depots.max_routes, most_routes(self.leg))
+        loss = min(losses.sum(), -least.min(initial=0.0) * most_routes(self.leg))
+        return Priced(loss, losses, Columns.joined([empty, *found]))
 
     def _set_prizes(self, prices: Floats, usable: Bools) -> Floats:
         """For the pairs of facilities in each set; minus infinity where one cannot open."""
