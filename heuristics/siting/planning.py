@@ -1,6 +1,7 @@
 """From the rounds of a siting heuristic to a plan, by way of repair and the router."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from hybrid_lrp.heuristics.routers.trips import layout_of, plan_of
 from hybrid_lrp.heuristics.siting.ground import Ground, routed_ground, siting_ground
 from hybrid_lrp.heuristics.siting.rounds import Judge, Rounds
 from hybrid_lrp.heuristics.siting.tours import delivery_tours
+from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.flows import UNSERVED, Assignment, Siting, siting
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, delivery_leg
@@ -40,24 +42,30 @@ def site_and_route(instance: Instance, run: Run, judge: Callable[[Ground], Judge
 def _siting_plan(instance: Instance, rounds: Rounds, run: Run) -> tuple[Plan | None, bool]:
     view, chosen = siting(instance), rounds.assignment
     cost = view.cost(chosen) if view.facilities.allows(chosen.open_facilities) else np.inf
-    plan, repaired = view.plan(chosen) if cost < np.inf else None, False
-    if plan is None or _lost_by_packing(rounds.ground, view, chosen):
-        other = repair(instance, run.subproblem(run.time_left / (1 if plan is None else 2)))
-        other_cost = np.inf if other is None else view.cost(view.assignment(other))
-        if other and (
-            plan is None or (other_cost < cost and len(other.unserved) < len(plan.unserved))
-        ):
-            plan, cost, repaired = other, other_cost, True
-    run.found(cost, plan)
+    plan, other = view.plan(chosen) if cost < np.inf else None, None
+    if plan is None:
+        other = repair(instance, run.subproblem())
+    elif (stranded := _lost_by_packing(rounds.ground, view, chosen)).any():
+        must_serve = stranded | (chosen.facility_of != UNSERVED)
+        prices = np.where(must_serve, np.inf, view.lost_sale_cost)
+        stricter = replace(instance, customers=replace(instance.customers, lost_sale_cost=prices))
+        other = repair(stricter, run.subproblem(run.time_left / 4))
+    other_cost = np.inf if other is None else view.cost(view.assignment(other))
+    repaired = bool(other_cost < cost)
+    plan = other if repaired else plan
+    run.found(min(cost, other_cost), plan)
     return plan, repaired
 
 
-def _lost_by_packing(ground: Ground, view: Siting, chosen: Assignment) -> bool:
-    """Whether a sale worth making was lost though the open facilities have room for it in all."""
-    is_open, lost = chosen.open_facilities, chosen.facility_of == UNSERVED
-    room = ground.room[is_open].sum() - ground.demand[~lost].sum()
-    cheapest = view.assignment_cost[np.ix_(is_open, lost)].min(axis=0, initial=np.inf)
-    return bool(((ground.demand[lost] <= room) & (cheapest < view.lost_sale_cost[lost])).any())
+def _lost_by_packing(ground: Ground, view: Siting, chosen: Assignment) -> Bools:
+    """The profitable sales that were lost, if the facilities have room in all for every one."""
+    is_open, served = chosen.open_facilities, chosen.facility_of != UNSERVED
+    cheapest = view.assignment_cost[is_open].min(axis=0, initial=np.inf)
+    lost = ~served & (cheapest < view.lost_sale_cost)
+    largest_first = np.sort(ground.room[ground.may_open & ~is_open])[::-1]
+    further = largest_first[: view.facilities.max_open - is_open.sum()]
+    has_room = ground.demand[served | lost].sum() <= ground.room[is_open].sum() + further.sum()
+    return np.asarray(lost & has_room)
 
 
 def _routed_plan(

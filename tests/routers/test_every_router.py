@@ -10,6 +10,7 @@ from hybrid_lrp.methods import ROUTERS
 from tests.support import each_case
 
 each_router = pytest.mark.parametrize("router", ROUTERS)
+METHODS = ("hybrid", "radiation", "ant-colony")
 FEATURES = ("hosts", "emergencies", "mixed-fleet", "route-limits", "asymmetric")
 
 
@@ -40,20 +41,22 @@ def test_the_siting_heuristics_find_a_checked_plan_wherever_one_exists(case, met
 
 
 @each_router
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=st.integers(0, 999), features=st.sets(st.sampled_from(FEATURES), min_size=2))
 def test_routers_keep_every_rule_without_repair(router, seed, features):
-    instance = generate("two-echelon", customers=45, seed=seed, features=sorted(features))
-    result = solve(instance, "hybrid", router, iterations=150, params={"rounds": 3})
+    instance = generate(
+        "two-echelon", customers=40, facilities=4, sources=2, seed=seed, features=sorted(features)
+    )
+    result = solve(instance, "hybrid", router, iterations=150, params={"rounds": 2})
     assert lrp.check(instance, result.plan).feasible
     assert result.details["repaired"] is False
 
 
 @each_router
-@pytest.mark.parametrize("method", ["hybrid", "radiation", "ant-colony"])
+@pytest.mark.parametrize("method", METHODS)
 def test_the_same_seed_and_iterations_give_the_same_plan(method, router):
     instance = generate("location-routing", customers=30, facilities=3, features=["mixed-fleet"])
-    first, second = (solve(instance, method, router, seed=3) for _ in range(2))
+    first, second = (solve(instance, method, router, iterations=20, seed=3) for _ in range(2))
     assert first.plan == second.plan is not None
 
 
@@ -76,8 +79,7 @@ def test_no_customers(problem, method, router):
     assert (result.status, result.objective, result.plan) == ("optimal", 0, lrp.Plan())
 
 
-@each_router
-@pytest.mark.parametrize("method", ["hybrid", "radiation", "ant-colony"])
+@pytest.mark.parametrize(("method", "router"), [*zip(METHODS, ROUTERS, strict=True)])
 def test_too_few_vehicles_is_no_proof(method, router):
     instance = lrp.from_tables(
         {

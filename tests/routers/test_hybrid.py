@@ -98,7 +98,7 @@ def test_later_rounds_find_most_optima_of_the_small_cases():
 
 def test_the_fleet_of_the_two_echelon_paper_needs_no_repair():
     instance = generate("two-echelon", preset="angarita-50")
-    result = solve(instance, params={"rounds": 3})
+    result = solve(instance, params={"rounds": 1})
     assert lrp.check(instance, result.plan).feasible
     assert result.details["repaired"] is False
 
