@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Modules below this one are priv
 from hybrid_lrp.bounding import Bound, bound, check
 from hybrid_lrp.check import Audit, Violation
 from hybrid_lrp.comparison import compare
+from hybrid_lrp.formulations.models import model
 from hybrid_lrp.instances.building.build import from_tables
 from hybrid_lrp.instances.costs import cost_per_km, trip_cost
 from hybrid_lrp.instances.errors import InputError, InputWarning
@@ -46,6 +47,7 @@ __all__ = [
     "example",
     "from_tables",
     "generate",
+    "model",
     "pareto",
     "read",
     "read_result",

@@ -1,22 +1,129 @@
-"""`auto`: search and bound side by side, and the exact model where that is quick."""
+"""`auto`: search and bound side by side, and the exact model where that is quick.
 
+All work on one board, so the bound and the exact model begin from the search's plans, and
+everything stops once the gap is closed.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
+from hybrid_lrp.formulations.bounds import climb
+from hybrid_lrp.formulations.infeasibility import shortfall_reason
+from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 from hybrid_lrp.methods import find_method
 
+# A tiny model gets the first try, as it needs no compile, unless loading Pyomo would take too
+# much of the time.
+FIRST_TRY_SHARE, FIRST_TRY_NODES, FIRST_TRY_LEAST_SECONDS = 0.25, 500, 4.0
+# Variables and constraints of a routed model that are worth building for each second left.
+MODEL_SIZE_PER_SECOND = 1_000
+# Past so many pairs of facility and customer, the bound soon has nothing left to try.
+MOST_PAIRS_SIDE_BY_SIDE = 200_000
+
 
 def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
-    return _run("search", instance, run)
+    is_timed = math.isfinite(run.time_limit)
+    pairs = len(instance.facilities) * len(instance.customers)
+    outcome = _first_try(instance, run)
+    if not outcome.infeasible and not (run.board.plan and run.should_stop()):
+        if run.iterations is not None:
+            outcome = _repeatably(instance, run)
+        elif run.workers > 1 and (pairs <= MOST_PAIRS_SIDE_BY_SIDE or not is_timed):
+            outcome = _side_by_side(instance, run)
+        else:
+            outcome = _in_turns(instance, run, is_large=pairs > MOST_PAIRS_SIDE_BY_SIDE)
+    return _explained(instance, run, outcome)
 
 
 def prove(instance: Instance, run: Run) -> Outcome:
-    from hybrid_lrp.formulations.bounds import climb
+    """The best bound in the time, for `bound` and `check`."""
+    outcome = _first_try(instance, run)
+    if outcome.infeasible or run.should_stop():
+        return outcome
+    if not instance.is_routed and run.board.plan is None:
+        _run("search", instance, _share(run, 0.1))  # these bounds aim their steps at a known cost
+    return _explained(instance, run, _climb(instance, run))
 
-    return climb(instance, run)
+
+def _first_try(instance: Instance, run: Run) -> Outcome:
+    if run.time_limit < FIRST_TRY_LEAST_SECONDS or not is_tiny(instance):
+        return Outcome()
+    if run.iterations is not None:
+        return _run("exact", instance, run.stage(iterations=FIRST_TRY_NODES))
+    return _run("exact", instance, _share(run, FIRST_TRY_SHARE))
+
+
+def _repeatably(instance: Instance, run: Run) -> Outcome:
+    found = _run("search", instance, run.stage(0.7 * run.time_left))
+    return _joined(found, climb(instance, run, exact=False))
+
+
+def _side_by_side(instance: Instance, run: Run) -> Outcome:
+    both = run.stage()
+
+    def bound() -> Outcome:
+        outcome = Outcome(infeasible=True)  # an error stops the search too
+        try:
+            outcome = _climb(instance, both.stage(workers=1))
+        finally:
+            if outcome.infeasible:
+                both.stop()
+        return outcome
+
+    with ThreadPoolExecutor(1) as thread:
+        bounding = thread.submit(bound)
+        try:
+            found = _run("search", instance, both.stage(workers=run.workers - 1))
+            return _joined(found, bounding.result())
+        finally:
+            both.stop()
+
+
+def _in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
+    """A plan, then a bound, then a better plan in whatever time the bound leaves."""
+    if is_large:  # one long search does better than two short ones
+        proven = _climb(instance, _share(run, 0.25))
+    else:
+        _run("search", instance, _share(run, 0.1 if instance.is_routed else 0.35))
+        proven = _climb(instance, _share(run, 0.45 if instance.is_routed else 1.0))
+    if proven.infeasible or (run.board.plan and run.should_stop()):
+        return proven
+    return _joined(_run("search", instance, run.stage(start=run.board.plan)), proven)
+
+
+def _climb(instance: Instance, run: Run) -> Outcome:
+    outcome = climb(instance, run, exact=not instance.is_routed)
+    if not instance.is_routed or outcome.infeasible or run.should_stop():
+        return outcome
+    # Column generation has ended, but gives no plans: the exact model may settle the rest.
+    fits = is_tiny(instance) or model_size(instance) <= MODEL_SIZE_PER_SECOND * min(
+        run.time_left, 300
+    )
+    return _run("exact", instance, run.stage(start=run.board.plan)) if fits else outcome
 
 
 def _run(name: str, instance: Instance, run: Run) -> Outcome:
     method = find_method(name, instance.problem)
-    return method.solve(instance, run, method.parameters())
+    outcome = method.solve(instance, run, method.parameters())
+    outcome.details.pop("stopped", None)  # why one part stopped is not why the whole did
+    return outcome
+
+
+def _share(run: Run, share: float) -> Run:
+    """A share of the time left; where there is no limit, that share of a minute."""
+    return run.stage(share * (run.time_left if math.isfinite(run.time_left) else 60.0))
+
+
+def _joined(found: Outcome, proven: Outcome) -> Outcome:
+    """The bound's own plans, if any, are on the board."""
+    return proven if proven.infeasible and found.plan is None else found
+
+
+def _explained(instance: Instance, run: Run, outcome: Outcome) -> Outcome:
+    if outcome.infeasible and outcome.reason is None and run.board.plan is None:
+        return replace(outcome, reason=shortfall_reason(instance, run))
+    return outcome

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.options import Options
@@ -40,11 +39,6 @@ def with_tours(result: Result, run: Run) -> Result:
 
 
 def _has_tours(instance: Instance) -> bool:
-    """Whether this is a siting instance with distances between customers."""
-    if instance.problem != "siting" or not len(instance.customers):
-        return False
-    lanes = instance.distances
-    if not isinstance(lanes, ListedDistances):
-        return True
-    first_customer = instance.places("customer")[0]
-    return bool(((lanes.origins >= first_customer) & (lanes.destinations >= first_customer)).any())
+    from hybrid_lrp.heuristics.siting.tour_costs import has_customer_lanes
+
+    return instance.problem == "siting" and has_customer_lanes(instance)

@@ -52,3 +52,10 @@ def public_file(relative):
     if not path.exists():
         pytest.skip(f"{relative} is public data that is not kept in the repository")
     return path
+
+
+def quick_solve(instance, method, effort=1, **options):
+    """Solve with enough iterations for a tiny instance, or with very few at `effort=0`."""
+    plenty = {"auto": 20_000, "exact": 20_000, "search": 20_000 if instance.is_routed else 200}
+    iterations = plenty.get(method, 10) if effort else 2
+    return lrp.solve(instance, method, **({"iterations": iterations, "workers": 1} | options))

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import importlib.util
 import warnings
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -39,8 +38,6 @@ def build_app() -> typer.Typer:
     app.callback()(_top_options)
     for group, commands in COMMANDS.items():
         for name, module in commands.items():
-            if importlib.util.find_spec(f"hybrid_lrp.cli.{module}") is None:
-                continue
             command = importlib.import_module(f"hybrid_lrp.cli.{module}").command
             app.command(name, rich_help_panel=group)(_with_plain_messages(command))
     return app

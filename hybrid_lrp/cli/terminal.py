@@ -38,22 +38,17 @@ def complain(kind: str, text: str) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int]) -> None:
-    """A plain table. The columns at the positions in `left` hold text; the others, figures."""
-    from rich.padding import Padding
-    from rich.table import Table
+    """A plain table, never cropped. The columns at the positions in `left` hold text."""
+    from rich.cells import cell_len
 
-    table = Table(box=None, pad_edge=False, header_style="dim", show_header=any(headers))
-    for position, header in enumerate(headers):
-        is_text = position in left
-        table.add_column(
-            printable(header),
-            justify="left" if is_text else "right",
-            no_wrap=not is_text,
-            overflow="fold",
-        )
-    for row in rows:
-        table.add_row(*map(printable, row))
-    console().print(Padding(table, (0, 0, 0, 2), expand=False))
+    lines = [[printable(cell).replace("\n", " ") for cell in line] for line in (headers, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines if any(headers) else lines[1:]:
+        cells = []
+        for position, cell in enumerate(line):
+            padding = " " * (widths[position] - cell_len(cell))
+            cells.append(cell + padding if position in left else padding + cell)
+        say(f"  {'  '.join(cells)}".rstrip(), "dim" if line is lines[0] else None)
 
 
 def print_json(document: Any) -> None:

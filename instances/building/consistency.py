@@ -9,9 +9,12 @@ from hybrid_lrp.instances.columns import Kind, columns_of
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import TIERS
 
+MOST_DAYS = 1_000
+
 
 def find_inconsistencies(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
     faults = _unknown_references(instance, raw) + _impossible_degrees(instance, raw)
+    faults += _distant_days(instance, raw)
     facilities = raw["facilities"]
     if instance.is_routed:
         faults += _shared_hosts(instance, facilities)
@@ -49,6 +52,16 @@ def _impossible_degrees(instance: Instance, raw: Mapping[str, RawTable]) -> list
                 for row in np.flatnonzero(np.abs(degrees) > most)
             ]
     return faults
+
+
+def _distant_days(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
+    """Every day up to the last is planned, so a date such as 20260101 would exhaust memory."""
+    return [
+        f"{raw[table.table_name].where(int(row), 'day')}: {table.day[row]:.0f} is past the limit "
+        f"of {MOST_DAYS:,} days; number the days from 1, not by date"
+        for table in (instance.supply, instance.demand)
+        for row in np.flatnonzero(table.day > MOST_DAYS)
+    ]
 
 
 def _shared_hosts(instance: Instance, raw: RawTable) -> list[str]:

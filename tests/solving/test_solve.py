@@ -1,0 +1,184 @@
+"""What `solve`, `bound` and `check` promise, whatever the method."""
+
+import json
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+import hybrid_lrp as lrp
+from hybrid_lrp import solving
+from hybrid_lrp.instances.columns import PROBLEMS
+from hybrid_lrp.instances.runtime.run import Outcome
+from hybrid_lrp.methods import Method
+from hybrid_lrp.wording import gap_phrase
+from tests.support import each_case, quick_solve
+
+TINY = {
+    "format": 1,
+    "settings": {"problem": "location-routing", "name": "Tiny", "max_facilities": 2},
+    "facilities": [{"id": "F1", "x": 0, "y": 0, "capacity": 50, "opening_cost": 100}],
+    "customers": [{"id": "C1", "x": 3, "y": 4, "demand": 10, "emergencies": 2}],
+    "vehicles": [{"id": "van", "capacity": 30, "fixed_cost": 5}],
+}
+TINY_PLAN = lrp.Plan(facilities=["F1"], routes=[lrp.Route("delivery", "van", "F1", ["C1"])])
+
+
+@each_case(*PROBLEMS)
+def test_auto_settles_each_case(case):
+    result = lrp.solve(case.instance, time_limit=300, workers=2)
+    if case.objective is None:
+        assert result.status == "infeasible" and result.reason
+    else:
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(case.objective, rel=1e-6, abs=1e-6)
+        assert sum(result.costs.values()) == pytest.approx(result.objective)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("problem", ["location-routing", "siting"])
+def test_auto_stops_at_the_gap_asked_for(problem, workers):
+    instance = lrp.generate(problem, customers=60, facilities=14, seed=5)
+    result = lrp.solve(instance, time_limit=120, gap=0.4, workers=workers)
+    assert result.gap <= 0.4 and result.stopped in ("gap", "optimal")
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_seed_iterations_and_workers_fix_the_plan(problem):
+    instance = lrp.generate(problem, customers=30, facilities=6, seed=1)
+    iterations = 3_000 if instance.is_routed else 20
+    first, second = (lrp.solve(instance, iterations=iterations, workers=2, seed=7) for _ in "ab")
+    assert first.plan is not None and first.plan == second.plan
+
+
+def test_result_format_1(tmp_path):
+    result = lrp.solve(lrp.from_tables(TINY))
+    result.write(tmp_path / "result.json")
+    saved = json.loads((tmp_path / "result.json").read_text())
+    costs = {"opening": 100, "handling": 0, "vehicles": 5, "delivery": 10, "emergency": 10}
+    expected = {"format": 1, "problem": "location-routing", "method": "auto", "status": "optimal"}
+    expected |= {"objective": 125, "lower_bound": 125, "gap": 0, "costs": costs, "reason": None}
+    assert {key: saved[key] for key in expected} == expected
+    figures = {"load": 10, "length": 10, "duration": 10, "cost": 15}
+    assert saved["plan"]["routes"] == [TINY_PLAN.routes[0].to_dict() | figures]
+    assert saved["history"][-1]["objective"] == 125
+    assert lrp.read_result(tmp_path / "result.json").to_dict() == saved
+
+
+def test_check_takes_a_plan_a_result_or_a_file(tmp_path):
+    instance = lrp.from_tables(TINY)
+    result = lrp.solve(instance, lambda *_: TINY_PLAN)
+    for name in ("plan.json", "plan.xlsx"):
+        result.write(tmp_path / name)
+    for given in (TINY_PLAN, result, result.to_dict(), *tmp_path.iterdir()):
+        checked = lrp.check(instance, given)
+        assert (checked.objective, checked.violations) == (125, type(checked.violations)())
+        assert 0 <= checked.gap < 1 and checked.lower_bound <= 125
+
+
+def test_more_time_buys_check_and_bound_a_better_bound():
+    instance = lrp.generate("location-routing", customers=8, facilities=3, seed=2)
+    best = quick_solve(instance, "exact")
+    assert lrp.bound(instance, 0).bound_method == "instant"
+    assert lrp.check(instance, best).gap > 1e-3
+    assert lrp.check(instance, best, time_limit=120).gap <= 1e-6
+    assert lrp.bound(instance, 120).lower_bound == pytest.approx(best.objective)
+
+
+def solving_with(monkeypatch, method):
+    check_options = solving.check_options
+
+    def with_method(*arguments, **options):
+        return replace(check_options(*arguments, **options), method=Method("fake", method))
+
+    monkeypatch.setattr(solving, "check_options", with_method)
+    return lrp.solve(lrp.generate("location-routing", customers=5, seed=1), time_limit=600)
+
+
+def test_claims_that_a_checked_plan_refutes_are_dropped(monkeypatch):
+    def boaster(instance, run, parameters):
+        run.proved(1e12, "boast")
+        return Outcome(quick.plan, infeasible=True)
+
+    quick = quick_solve(lrp.generate("location-routing", customers=5, seed=1), "search")
+    result = solving_with(monkeypatch, boaster)
+    assert (result.bound_method, result.lower_bound) == ("instant", quick.lower_bound)
+    assert result.objective == quick.objective
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
+    def patient(instance, run, parameters):
+        os.kill(os.getpid(), signal.SIGINT)
+        while not run.should_stop():
+            threading.Event().wait(0.01)
+        return Outcome(quick.plan)
+
+    if threading.current_thread() is not threading.main_thread():
+        pytest.skip("signals reach the main thread only")
+    quick = quick_solve(lrp.generate("location-routing", customers=5, seed=1), "search")
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solving_with(monkeypatch, patient)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (result.stopped, result.plan) == ("interrupted", quick.plan)
+
+
+def test_solving_from_threads():
+    instance = lrp.generate("location-routing", customers=6, seed=1)
+    with ThreadPoolExecutor(2) as threads:
+        results = list(
+            threads.map(lambda m: quick_solve(instance, m), ["exact", "exact", "search"])
+        )
+    assert [r.objective for r in results] == pytest.approx([results[0].objective] * 3)
+
+
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [
+        (lambda *_: lrp.Plan(facilities=["F1"]), "C1"),
+        (lambda *_: 1 / 0, "ZeroDivisionError"),
+        (lambda *_: "plan", "not a Plan"),
+    ],
+)
+def test_a_users_method_that_fails_gives_a_reason(method, words):
+    result = lrp.solve(lrp.from_tables(TINY), method)
+    assert (result.status, result.plan) == ("unknown", None)
+    assert words in result.reason
+
+
+def test_a_start_that_breaks_a_rule_is_named_and_left_out():
+    with pytest.warns(lrp.InputWarning, match="start is not used.*C1"):
+        result = lrp.solve(lrp.from_tables(TINY), start=lrp.Plan(facilities=["F1"]))
+    assert result.objective == 125
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": "serch"}, "Did you mean 'search'"),
+        ({"method": "ga"}, "hga2"),
+        ({"method": "nowhere.py:mine"}, "no Python file"),
+        ({"method": "hybrid", "router": "or-tools"}, "ortools"),
+        ({"method": "search", "router": "ortools"}, "takes no router"),
+        ({"method": "gga", "params": {"populaton": 3}}, "population"),
+        ({"method": "gga", "params": {"mutation": 3}}, "from 0 to 1"),
+        ({"time_limit": -1}, "time limit"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"gap": 5}, "0.02 for 2%"),
+        ({"workers": 0}, "workers"),
+        ({"seed": 1.5}, "whole"),
+    ],
+)
+def test_bad_options_lead_to_the_cure(options, words):
+    with pytest.raises(lrp.InputError, match=words):
+        lrp.solve(lrp.from_tables(TINY), **options)
+
+
+def test_at_most_is_rounded_up_and_measured_from_the_bound():
+    assert gap_phrase(102.01, 100) == "at most 2.1% above the optimum"
+    assert gap_phrase(100, 100) == "proven optimal"
