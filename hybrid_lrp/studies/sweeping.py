@@ -55,7 +55,7 @@ def sweep(
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
     levels = checked_levels("value to vary", vary, 1)
     scenarios = combinations(levels)
-    instances = [instance.with_changes(scenario_changes(scenario)) for scenario in scenarios]
+    instances = [instance.with_changes(_changes(scenario)) for scenario in scenarios]
     limits: Any = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
     problems = [changed.problem for changed in instances]
     (entrant,) = enter([method], problems, router=router, params=params, gap=gap, **limits)
@@ -70,14 +70,18 @@ def sweep(
     runner.run(due, keep, options.workers)
     finished = sorted(solved)
     results = _pooled([solved[position] for position in finished])
-    study = _study(instance, [scenarios[position] for position in finished], results)
+    notes = [
+        f"{described(scenarios[position])}: has another scenario's plan, which beat its own run."
+        for position, result in zip(finished, results, strict=True)
+        if result is not solved[position]
+    ]
     if runner.interrupted:
-        note = f"Interrupted after {len(results):,} of {counted(len(scenarios), 'scenario')}."
-        study = replace(study, interrupted=True, notes=[*study.notes, note])
-    return written(study, paths)
+        notes.append(f"Interrupted after {len(results):,} of {counted(len(due), 'scenario')}.")
+    study = _study(instance, [scenarios[position] for position in finished], results)
+    return written(replace(study, notes=notes, interrupted=runner.interrupted), paths)
 
 
-def scenario_changes(scenario: Mapping[str, Any]) -> dict[str, Any]:
+def _changes(scenario: Mapping[str, Any]) -> dict[str, Any]:
     """The what-if changes that make a scenario."""
     changes = dict(scenario)
     if EXACT_COUNT in changes:

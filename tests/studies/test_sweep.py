@@ -33,6 +33,7 @@ def test_loosening_a_limit_is_never_worse(line):
 
     study = lrp.sweep(line(), {"facilities.capacity": [None, 20, 10, 4]}, worse_with_room, jobs=1)
     assert [row["objective"] for row in study.rows] == [100, 100, 100, None]
+    assert any("capacity=20: has another scenario's plan" in note for note in study.notes)
     assert study.rows[-1]["status"] == "infeasible"
     assert all(lrp.check(result.instance, result).feasible for result in study.results[:3])
 

@@ -11,7 +11,7 @@ from hybrid_lrp.studies.running.warming import start_highs
 
 # What a later stage may give up on a criterion that is settled, relative to its value.
 SLACK = 1e-9
-FIRST_STAGE_SHARE = 0.6
+FIRST_STAGE_SHARE, SECOND_STAGE_SHARE = 0.6, 0.7
 
 
 class Probe(NamedTuple):
@@ -57,27 +57,27 @@ def answer(
 
     for term, most in zip(terms, probe.ceiling, strict=True):
         cap(term, most)
-    first = _minimise(model, terms[probe.lead], run.stage(FIRST_STAGE_SHARE * seconds), warm=False)
-    if first.values is None:
-        return Answer(None, proven=first.status == "infeasible")
+    first = _minimise(model, terms[probe.lead], run, FIRST_STAGE_SHARE, None)
+    if first.plan is None:
+        return first
     settle(terms[probe.lead])
     others = [term for position, term in enumerate(terms) if position != probe.lead]
-    balanced = sum(term / (abs(pyo.value(term)) or 1.0) for term in others)
-    second = _minimise(model, balanced, run.stage(0.7 * run.time_left), warm=True)
+    balanced = sum(term / (pyo.value(term) or 1.0) for term in others)
+    second = _minimise(model, balanced, run, SECOND_STAGE_SHARE, first.plan)
     for term in others:
         settle(term)
-    _minimise(model, own_objective, run, warm=True)
-    return Answer(model.to_plan(), proven=first.status == second.status == "optimal")
+    last = _minimise(model, own_objective, run, 1.0, second.plan)
+    return Answer(last.plan, first.proven and second.proven)
 
 
-def _minimise(model: Any, goal: Any, run: Run, warm: bool) -> Any:
-    """Solve for this goal, and leave the best values found in the model."""
-    from hybrid_lrp.formulations.highs import solve_program
-    from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+def _minimise(model: Any, goal: Any, run: Run, share: float, start: Plan | None) -> Answer:
+    """Solve for this goal in a share of the time left, and leave the best plan in the model."""
+    from hybrid_lrp.formulations.exact import solve_model
 
     model.objective.expr = goal
-    compiled = compile_model(model)
-    solution = solve_program(compiled.program, run, compiled.values() if warm else None)
-    if solution.values is not None:
-        compiled.load(solution.values)
-    return solution
+    stage = run.subproblem(share * run.time_left, start=start)
+    outcome = solve_model(model, stage)
+    if (plan := outcome.plan or start) is None:
+        return Answer(None, outcome.infeasible)
+    model.set_plan(plan)
+    return Answer(plan, stage.gap_closed)
