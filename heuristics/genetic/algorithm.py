@@ -13,7 +13,6 @@ from hybrid_lrp.heuristics.genetic.selection import (
     Individual,
     discounted,
     inverse_cost,
-    rank,
 )
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.plan import Plan
@@ -87,16 +86,3 @@ class GeneticAlgorithm(ABC, Generic[Genes]):
     def couples(self, population: Population[Genes]) -> Ints:
         """A row of two positions for each pair of parents."""
         return self.select(population, self.size + self.size % 2).reshape(-1, 2)
-
-    def survivors(
-        self, parents: Population[Genes], children: Population[Genes]
-    ) -> Population[Genes]:
-        """The next population: the children, with the best parent in place of the worst."""
-        return [min(parents, key=rank), *sorted(children, key=rank)[: self.size - 1]]
-
-
-def best_of_both(parents: Population[Genes], children: Population[Genes]) -> Population[Genes]:
-    """The population after each new child has replaced the worst member, if it is better."""
-    known = set(map(id, parents))
-    new = [child for child in children if id(child) not in known]
-    return sorted(parents + new, key=rank)[: len(parents)]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population
-from hybrid_lrp.heuristics.genetic.selection import Genes, Individual, rank
+from hybrid_lrp.heuristics.genetic.selection import Genes, Individual, rank, survivors
 from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime import clock
@@ -52,7 +52,7 @@ class Evolution(Generic[Genes]):
         self.best_generation = 0
         self.evaluations = 0
         self.seconds = defaultdict(float, dict.fromkeys(PHASES, 0.0))
-        self.seconds_kept = REPAIR_SHARE * run.time_limit if run.start is None else 0.0
+        self.seconds_kept = 0.0  # for the repair step, or for finishing the plan
 
     def breed(self) -> None:
         algorithm = self.algorithm
@@ -63,7 +63,7 @@ class Evolution(Generic[Genes]):
             children: Population[Genes] = []
             for first, second in self._timed("selection", algorithm.couples, population).tolist():
                 children += self._children(population[first], population[second])
-            population = self._timed("replacement", algorithm.survivors, population, children)
+            population = self._timed("replacement", survivors, population, children)
 
     def restart_repeatedly(self) -> None:
         while self.generation <= self.generations:
@@ -146,6 +146,8 @@ class Evolution(Generic[Genes]):
             if not individual.faults:
                 self.seconds_kept = self.algorithm.seconds_to_finish(individual.genes)
                 self.run.found(individual.cost)
+            elif self.run.start is None:
+                self.seconds_kept = REPAIR_SHARE * self.run.time_limit
 
     def _timed(self, phase: str, step: Callable[..., Value], *arguments: Any) -> Value:
         began = clock.now()

@@ -1,4 +1,4 @@
-"""Individuals, their fitness, and the drawing of parents."""
+"""Individuals, their fitness, the drawing of parents and the choice of survivors."""
 
 from collections.abc import Sequence
 from operator import attrgetter
@@ -63,3 +63,12 @@ def tournament(rng: np.random.Generator, fitness: Floats, count: int) -> Ints:
 
 
 SELECTION_RULES = {"roulette": roulette, "tournament": tournament}
+
+
+def survivors(
+    parents: list[Individual[Genes]], children: list[Individual[Genes]]
+) -> list[Individual[Genes]]:
+    """The population after each new child has replaced the worst member, if it is better."""
+    known = set(map(id, parents))
+    new = [child for child in children if id(child) not in known]
+    return sorted(parents + new, key=rank)[: len(parents)]

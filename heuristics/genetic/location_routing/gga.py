@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.heuristics.genetic import parameters as shared
-from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population, best_of_both
+from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population
 from hybrid_lrp.heuristics.genetic.evolution import evolve
 from hybrid_lrp.heuristics.genetic.operators import order_crossover, point_crossover
 from hybrid_lrp.heuristics.genetic.routed.echelon import Echelon, Ordering, Rows
@@ -77,9 +77,6 @@ class GeneralAlgorithm(GeneticAlgorithm[Rows]):
     def evaluate(self, genes: Rows) -> Individual[Rows]:
         rows = self.echelon.decode(genes)
         return Individual(rows, rows.decoded.cost, rows.decoded.faults)
-
-    def survivors(self, parents: Population[Rows], children: Population[Rows]) -> Population[Rows]:
-        return best_of_both(parents, children)
 
     def plan(self, genes: Rows) -> Plan:
         return Plan(facilities=self.echelon.open_ids(genes), routes=self.echelon.routes(genes))

@@ -1,34 +1,47 @@
 """`hga1` is `gga` from greedy-random facilities and nearest-neighbour routes (section 4.3)."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hybrid_lrp.heuristics.genetic.evolution import evolve
-from hybrid_lrp.heuristics.genetic.location_routing.gga import GeneralAlgorithm, Parameters
-from hybrid_lrp.heuristics.genetic.routed.assignment import nearest_depots
+from hybrid_lrp.heuristics.genetic.location_routing import gga
 from hybrid_lrp.heuristics.genetic.routed.echelon import Ordering, Rows
 from hybrid_lrp.heuristics.genetic.routed.network import NONE, Network
+from hybrid_lrp.heuristics.genetic.routed.reach import nearest_depots
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.runtime.parameters import parameter
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 
 # Added to each demand nearby, as a share of the mean, so that any facility may be drawn.
 LEAST_WEIGHT = 0.1
 
 
+@dataclass(frozen=True)
+class Parameters(gga.Parameters):
+    assignment: str = parameter(
+        "random", "Which of a start's facilities a customer gets.", choices=("random", "nearest")
+    )
+
+
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     return evolve(instance, GreedyStartAlgorithm(instance, run, parameters))
 
 
-class GreedyStartAlgorithm(GeneralAlgorithm):
+class GreedyStartAlgorithm(gga.GeneralAlgorithm):
+    def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
+        super().__init__(instance, run, parameters)
+        self.to_nearest = parameters.assignment == "nearest"
+
     @cached_property
     def demand_nearby(self) -> Floats:
         return demand_nearby(self.echelon.network)
 
     def create(self, number: int) -> Rows:
         ranking = greedy_random_ranking(self.rng, self.demand_nearby)
-        facility_of = self.echelon.drawn(self.customers, nearest=False, ranking=ranking)
+        facility_of = self.echelon.drawn(self.customers, self.to_nearest, ranking)
         return self.echelon.arranged(facility_of, self.customers, Ordering.NEAREST_NEIGHBOUR)
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid_lrp.heuristics.genetic.evolution import evolve
-from hybrid_lrp.heuristics.genetic.location_routing.gga import Parameters
-from hybrid_lrp.heuristics.genetic.location_routing.hga1 import GreedyStartAlgorithm
+from hybrid_lrp.heuristics.genetic.location_routing.hga1 import GreedyStartAlgorithm, Parameters
 from hybrid_lrp.heuristics.genetic.location_routing.linked_routes import link, unlink
 from hybrid_lrp.heuristics.genetic.location_routing.moves import descend
 from hybrid_lrp.heuristics.genetic.routed.echelon import Rows

@@ -17,11 +17,12 @@ class LinkedRoutes(NamedTuple):
     next: Ints
     previous: Ints
     onward: Floats  # the length of the lane to the next link
-    depot: Ints  # per route, and so are the next four
+    depot: Ints  # per route, and so are the next five
     vehicle: Ints
     load: Floats
     length: Floats
     service_time: Floats
+    changed_at: Ints  # the visit at which it last changed
     depot_load: Floats  # per depot, and so are the next two
     depot_stops: Ints  # its host included
     is_open: Bools
@@ -47,6 +48,7 @@ def link(
         np.zeros(count),
         np.zeros(count),
         np.zeros(count),
+        np.zeros(count, np.int64),
         np.zeros(depots),
         np.zeros(depots, np.int64),
         is_open.copy(),
@@ -126,4 +128,4 @@ def remeasure(network: Network, routes: LinkedRoutes, route: int) -> None:
     length, stop = routes.onward[home], routes.next[home]
     while stop != home:
         length, stop = length + routes.onward[stop], routes.next[stop]
-    routes.length[route] = length
+    routes.length[route], routes.changed_at[route] = length, routes.progress[0]

@@ -34,9 +34,17 @@ def descend(network: Network, routes: LinkedRoutes, neighbours: Ints) -> bool:
         progress[0], progress[1] = progress[0] + 1, progress[1] + 1
         if routes.route[stop] != NONE:
             has_moved = insert_elsewhere(network, routes, stop, neighbours[stop])
-            if two_opt(network, routes, stop) or has_moved:
+            if _is_fresh(network, routes, routes.route[stop]):
+                has_moved |= two_opt(network, routes, stop)
+            if has_moved:
                 progress[1] = 0
     return False
+
+
+@hot
+def _is_fresh(network: Network, routes: LinkedRoutes, route: int) -> bool:
+    """Whether a route has changed in the last round of visits. Others have been tried already."""
+    return bool(routes.changed_at[route] >= routes.progress[0] - len(network.demand))
 
 
 @hot
@@ -57,6 +65,8 @@ def insert_elsewhere(network: Network, routes: LinkedRoutes, stop: int, neighbou
     for neighbour in neighbours:
         route = routes.route[neighbour]
         if route == NONE or neighbour == stop:
+            continue
+        if not (_is_fresh(network, routes, own) or _is_fresh(network, routes, route)):
             continue
         if route != own and not (may_leave and _has_room(network, routes, route, stop)):
             continue

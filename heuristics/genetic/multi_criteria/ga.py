@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid_lrp.heuristics.genetic import parameters as shared
-from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population, best_of_both
+from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population
 from hybrid_lrp.heuristics.genetic.evolution import evolve
 from hybrid_lrp.heuristics.genetic.multi_criteria.criteria import adaptation, flow_criteria, prices
 from hybrid_lrp.heuristics.genetic.multi_criteria.crossover import div_rem_crossover
@@ -118,11 +118,6 @@ class MatrixAlgorithm(GeneticAlgorithm[Chromosome]):
     def fitness(self, feasible: Population[Chromosome]) -> Floats:
         criteria = np.array([individual.genes.criteria for individual in feasible])
         return linearly_scaled(adaptation(criteria), self.scaling)
-
-    def survivors(
-        self, parents: Population[Chromosome], children: Population[Chromosome]
-    ) -> Population[Chromosome]:
-        return best_of_both(parents, children)
 
     def plan(self, genes: Chromosome) -> Plan:
         return self.problem.plan(Schedule(genes.is_open, genes.amounts))

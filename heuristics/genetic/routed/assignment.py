@@ -1,4 +1,4 @@
-"""Drawing and mending the row of genes that gives each stop its depot."""
+"""Mending the row of genes that gives each stop its depot."""
 
 from typing import NamedTuple
 
@@ -18,19 +18,6 @@ class Depots(NamedTuple):
     taken: Floats  # of the depot's capacity
     carried: Floats  # by its vehicles
     can_carry: Floats
-
-
-@kernel
-def nearest_depots(network: Network, depots: Ints, stops: Ints) -> Ints:
-    """For each of the stops the nearest of the depots, whatever their capacity."""
-    depot_of = np.full(len(network.demand), NONE)
-    for stop in stops:
-        least = np.inf
-        for depot in depots:
-            distance = lane(network, depot_node(network, depot), stop)
-            if distance < least:
-                depot_of[stop], least = depot, distance
-    return depot_of
 
 
 @kernel

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.genetic.routed.assignment import mend, nearest_depots
+from hybrid_lrp.heuristics.genetic.routed.assignment import mend
 from hybrid_lrp.heuristics.genetic.routed.network import NONE, fill_matrix, kernel_network
 from hybrid_lrp.heuristics.genetic.routed.ordering import grouped_by_depot, take_nearest
 from hybrid_lrp.heuristics.genetic.routed.pricing import close_and_price
+from hybrid_lrp.heuristics.genetic.routed.reach import nearest_depots, rule_out_far_depots
 from hybrid_lrp.heuristics.genetic.routed.split import split
 from hybrid_lrp.heuristics.genetic.sites import draw_sites
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
@@ -56,7 +57,13 @@ class Echelon:
         self.network = kernel_network(leg)
 
     def preparation(self) -> Iterator[None]:
-        return fill_matrix(self.leg, self.network.lanes.matrix)
+        network, stops = self.network, len(self.network.demand)
+        yield from fill_matrix(self.leg, network.lanes.matrix)
+        if network.fleet.farthest < np.inf:
+            step = 1 + LANES_BETWEEN_POLLS // (1 + len(network.hosts))
+            for first in range(0, stops, step):
+                rule_out_far_depots(network, first, min(first + step, stops))
+                yield
 
     def drawn(self, stops: Ints, nearest: bool, ranking: Ints | None = None) -> Ints:
         """An assignment to a few depots drawn from a ranking: to the `nearest`, or at random."""

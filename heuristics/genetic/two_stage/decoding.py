@@ -19,8 +19,7 @@ class Stage(NamedTuple):
     """A transportation problem whose senders must be opened."""
 
     senders: SiteRules
-    lane_cost: Floats  # [sender, receiver], per unit
-    sender_cost: Floats  # per unit
+    unit_cost: Floats  # [receiver, sender]
 
 
 class Part(NamedTuple):
@@ -43,7 +42,7 @@ class Transport(NamedTuple):
 @kernel
 def decode(stage: Stage, part: Part, needs: Floats) -> tuple[Transport, float, float]:
     """The transport, its cost and its faults."""
-    sender_count, most = len(stage.sender_cost), len(part.priorities)
+    sender_count, most = stage.unit_cost.shape[1], len(part.priorities)
     sender_ranking, receiver_ranking = _rankings(part.priorities, sender_count)
     total = needs.sum()
     is_open = first_sites(stage.senders, sender_ranking, part.sites, total)
@@ -96,7 +95,7 @@ def _ship(
             transport.senders[shipment], transport.receivers[shipment] = sender, receiver
             transport.amounts[shipment] = amount
             transport.sent[sender] += amount
-            cost += amount * (stage.lane_cost[sender, receiver] + stage.sender_cost[sender])
+            cost += amount * stage.unit_cost[receiver, sender]
             need, shipment = need - amount, shipment + 1
     return cost, unmet
 
@@ -110,10 +109,9 @@ def _has_stock(stage: Stage, transport: Transport, sender: int) -> bool:
 def _cheapest_sender(stage: Stage, transport: Transport, receiver: int) -> int:
     cheapest, least = -1, np.inf
     for sender in range(len(transport.sent)):
-        if transport.is_open[sender] and _has_stock(stage, transport, sender):
-            cost = stage.lane_cost[sender, receiver] + stage.sender_cost[sender]
-            if cost < least:
-                cheapest, least = sender, cost
+        cost = stage.unit_cost[receiver, sender]
+        if cost < least and transport.is_open[sender] and _has_stock(stage, transport, sender):
+            cheapest, least = sender, cost
     return cheapest
 
 
@@ -122,7 +120,7 @@ def _open_next_sender(stage: Stage, transport: Transport, ranking: Ints, receive
     """Open the first sender that can reach a stranded receiver, if one more may open."""
     if count_open(transport.is_open) < stage.senders.max_open:
         for sender in ranking:
-            reaches = stage.senders.may_open[sender] and stage.lane_cost[sender, receiver] < np.inf
+            reaches = stage.senders.may_open[sender] and stage.unit_cost[receiver, sender] < np.inf
             if reaches and _has_stock(stage, transport, sender):
                 transport.is_open[sender] = True
                 return int(sender)

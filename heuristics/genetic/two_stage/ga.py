@@ -1,11 +1,12 @@
 """The chromosome has a part for each stage. Delivery is decoded first, then the trunk."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hybrid_lrp.heuristics.genetic import parameters as shared
-from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm, Population, best_of_both
+from hybrid_lrp.heuristics.genetic.algorithm import GeneticAlgorithm
 from hybrid_lrp.heuristics.genetic.evolution import evolve
 from hybrid_lrp.heuristics.genetic.operators import swapped, two_positions
 from hybrid_lrp.heuristics.genetic.selection import Individual
@@ -21,6 +22,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 
+CUSTOMERS_IN_A_STRIP = 256
 LEGS = ("delivery", "trunk")
 Chromosome = tuple[Part, ...]  # a part for each leg; with no sources, for the first only
 
@@ -44,10 +46,17 @@ class PriorityAlgorithm(GeneticAlgorithm[Chromosome]):
         self.problem = two_stage(instance)
         self.stages = _stages(self.problem)
 
+    def preparation(self) -> Iterator[None]:
+        problem, unit_cost = self.problem, self.stages[0].unit_cost
+        for first in range(0, len(unit_cost), CUSTOMERS_IN_A_STRIP):
+            strip = slice(first, first + CUSTOMERS_IN_A_STRIP)
+            unit_cost[strip] = problem.delivery_cost[:, strip].T + problem.handling_cost
+            yield
+
     def create(self, number: int) -> Chromosome:
         return tuple(
             Part(
-                self.rng.permutation(sum(stage.lane_cost.shape)),
+                self.rng.permutation(sum(stage.unit_cost.shape)),
                 draw_count(self.rng, max(1, stage.senders.min_open), stage.senders.max_open),
             )
             for stage in self.stages
@@ -57,7 +66,7 @@ class PriorityAlgorithm(GeneticAlgorithm[Chromosome]):
         shipments = self.problem.shipments(plan)
         flows = (shipments.delivery, len(plan.facilities)), (shipments.trunk, len(plan.sources))
         return tuple(
-            Part(encode_priorities(amounts, stage.lane_cost), sites)
+            Part(encode_priorities(amounts, stage.unit_cost.T), sites)
             for stage, (amounts, sites) in zip(self.stages, flows, strict=False)
         )
 
@@ -83,11 +92,6 @@ class PriorityAlgorithm(GeneticAlgorithm[Chromosome]):
     def evaluate(self, genes: Chromosome) -> Individual[Chromosome]:
         _, cost, faults = self._decoded(genes)
         return Individual(genes, cost, faults)
-
-    def survivors(
-        self, parents: Population[Chromosome], children: Population[Chromosome]
-    ) -> Population[Chromosome]:
-        return best_of_both(parents, children)
 
     def plan(self, genes: Chromosome) -> Plan:
         problem, (transports, _, _) = self.problem, self._decoded(genes)
@@ -115,14 +119,13 @@ class PriorityAlgorithm(GeneticAlgorithm[Chromosome]):
 
 
 def _stages(problem: TwoStage) -> list[Stage]:
+    """The stages, of which the first has its costs yet to be filled in."""
     sources, facilities = site_rules(problem.sources), site_rules(problem.facilities)
+    delivery_cost = np.empty(problem.delivery_cost.T.shape)
     if not problem.has_trunk:
-        return [Stage(facilities, problem.delivery_cost, problem.handling_cost)]
+        return [Stage(facilities, delivery_cost)]
     # A facility can pass on no more than the sources with a lane to it hold.
     has_lane = np.isfinite(problem.trunk_cost) & sources.may_open[:, None]
     within_reach = np.where(has_lane, sources.capacity[:, None], 0.0).sum(axis=0)
     facilities = facilities._replace(capacity=np.minimum(facilities.capacity, within_reach))
-    return [
-        Stage(facilities, problem.delivery_cost, problem.handling_cost),
-        Stage(sources, problem.trunk_cost, np.zeros(len(problem.sources))),
-    ]
+    return [Stage(facilities, delivery_cost), Stage(sources, problem.trunk_cost.T.copy())]
