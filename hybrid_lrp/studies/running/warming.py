@@ -1,6 +1,7 @@
 """Loading a method's libraries and kernels ahead, so that its first run is timed like the rest."""
 
 import functools
+import importlib
 
 from hybrid_lrp.bounding import bound
 from hybrid_lrp.instances.generators import generate
@@ -39,6 +40,10 @@ def _solve_tiny(problem: str, method: MethodLike, router: str | None) -> None:
 
 
 def start_highs() -> None:
-    from hybrid_lrp.formulations.highs import Program, solve_program
+    from hybrid_lrp.formulations.highs.processes import call_in_worker
 
-    solve_program(Program([1.0], [[1.0]]), Run(), isolate=True)
+    call_in_worker(_load_pyomo, (), Run(), lambda _: None)
+
+
+def _load_pyomo(*_: object) -> None:
+    importlib.import_module("hybrid_lrp.formulations.exact.solver")
