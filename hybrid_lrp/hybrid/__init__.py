@@ -23,6 +23,7 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 FOR_ALL_ROUNDS, FOR_FIRST_LOCATION, FOR_A_LOCATION, FOR_A_ROUTING = 0.5, 0.35, 0.12, 0.02
 # With `iterations`, a round's routing gets this share of them.
 ITERATIONS_IN_A_ROUND = 0.1
+EFFORT_WITHOUT_A_PLAN = 4  # times a round's usual routing
 # The rounds end after so many in a row that are this far above the best.
 MOST_POOR_ROUNDS, POOR = 4, 0.02
 # The race: most candidates, how far above the best they may be, and their share of the time left.
@@ -54,19 +55,20 @@ class Hybrid:
             self.locator = Locator(instance, self.routing.leg)
 
     def explore(self, most_rounds: int) -> None:
-        run, poor = self.run, 0
+        run, poor, first_sites = self.run, 0, None
         if run.start is not None:
             self._adopt(self.routing.candidate_of(run.start))
         exploring = run.stage(FOR_ALL_ROUNDS * run.time_limit)
         while len(self.rounds) < most_rounds and poor < MOST_POOR_ROUNDS:
             if exploring.should_stop() or (choice := self._locate(exploring)) is None:
                 break
+            first_sites = choice.facilities if first_sites is None else first_sites
             cost = self._route(choice)
             is_close = self.candidates and cost <= (1 + POOR) * self.candidates[0].cost
             poor = 0 if is_close else poor + 1
         if not self.candidates and not run.should_stop():
             with self._timed("routing"):
-                plan = repair(self.instance, run.subproblem())
+                plan = repair(self.instance, run.subproblem(), first_sites)
             if plan is not None:
                 self._adopt(self.routing.candidate_of(plan, repaired=True))
 
@@ -104,8 +106,8 @@ class Hybrid:
             return self.locator.choose(exploring.subproblem(seconds))
 
     def _route(self, choice: Choice) -> float:
-        """Route a choice briefly, though longer for each failure while there is no plan."""
-        effort = 1 if self.candidates else 2 ** (1 + len(self.rounds))
+        """Route a choice briefly, though longer while there is no plan at all."""
+        effort = 1 if self.candidates else EFFORT_WITHOUT_A_PLAN
         seconds = effort * FOR_A_ROUTING * self.run.time_limit
         with self._timed("routing"):
             routing = self._subproblem(seconds, effort * ITERATIONS_IN_A_ROUND, 0)

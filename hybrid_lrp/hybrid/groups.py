@@ -53,3 +53,22 @@ def cheapest_lanes(cost: Floats, count: int) -> Floats:
     rows = np.argpartition(cost, count - 1, axis=0)[:count]
     np.put_along_axis(kept, rows, np.take_along_axis(cost, rows, axis=0), axis=0)
     return kept
+
+
+def rounded(shares: Floats, cost: Floats, demand: Floats, room: Floats) -> Ints:
+    """One facility for each customer, from [facility, customer] shares.
+
+    Split customers go, the largest first, where most of them went; or else to the cheapest
+    facility with room. Where none has room, the router is left to mend it.
+    """
+    if len(shares) == 0:
+        return np.full(len(demand), -1)
+    facility_of, is_split = shares.argmax(axis=0), shares.max(axis=0) < 1 - 1e-6
+    left = room - np.bincount(facility_of, demand * ~is_split, len(room))
+    for customer in sorted(np.flatnonzero(is_split), key=lambda customer: -demand[customer]):
+        fitting = np.flatnonzero((left >= demand[customer]) & np.isfinite(cost[:, customer]))
+        if len(fitting):
+            order = np.lexsort((cost[fitting, customer], -shares[fitting, customer]))
+            facility_of[customer] = fitting[order[0]]
+        left[facility_of[customer]] -= demand[customer]
+    return np.asarray(facility_of)

@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from hybrid_lrp.formulations.location import Fleet, Location, Trunk
 from hybrid_lrp.heuristics.routers.reach import largest_load, most_carried, most_served
 from hybrid_lrp.hybrid.estimates import DeliveryEstimates, TrunkEstimates
-from hybrid_lrp.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours
+from hybrid_lrp.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours, rounded
 from hybrid_lrp.hybrid.mip import Solved, solve_location
 from hybrid_lrp.hybrid.routing import Candidate, Choice
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
@@ -20,9 +19,11 @@ from hybrid_lrp.instances.runtime.run import Run
 
 GROUPS_FOR_SITES = (50, 400)  # fewest and most; in between, 1.5 for each facility
 GROUPS_FOR_ASSIGNMENT = 1_200
-LANES_FOR_ASSIGNMENT = 3  # per group, beside those that the choice of sites used
+SPARE_LANES_FOR_ASSIGNMENT = 900  # beside each group's cheapest three
+SHARE_OF_TIME_FOR_SITES = 0.7
 MOST_LANES = 10_000
-SITES_GAP, ASSIGNMENT_GAP = 2e-3, 1e-2
+# The estimates are no better than the wide gap, but among few facilities the narrow one is free.
+NARROW_GAP, WIDE_GAP, FEW_FACILITIES = 2e-3, 1e-2, 20
 # After each failure of the router, vehicles count for this much less.
 CAUTION = 0.95
 
@@ -39,6 +40,7 @@ class Locator:
             self.trunk_leg = trunk_leg(instance, np.arange(count), np.zeros(count))
             self.trunk = TrunkEstimates(self.trunk_leg, self.total)
         self.cut_off: list[tuple[Bools, Bools]] = []
+        self.single_source = False  # in the choice of sites too
         self.fill = 1.0  # the share of a vehicle's capacity that the model counts on
         self.coarse = neighbours(leg, int(np.clip(1.5 * len(leg.depots), *GROUPS_FOR_SITES)))
         self.fine = neighbours(leg, GROUPS_FOR_ASSIGNMENT)
@@ -47,18 +49,26 @@ class Locator:
         """The best choice not yet cut off; None if there is none, or none in the time."""
         cost = self.delivery.costs()
         groups = grouped(self.leg, self.coarse, cost)
-        data = self._location(groups)
-        needed = len(data.facilities) * self.total / (data.facilities.capacity.sum() or 1.0)
-        expected_open = max(1.0, min(needed, data.facilities.max_open))
-        lanes = max(10, math.ceil(4 * len(data.facilities) / expected_open))
-        lanes = max(2, min(lanes, MOST_LANES // max(1, len(groups.demand))))
-        data = replace(data, cost=cheapest_lanes(data.cost, lanes), cut_off=self.cut_off)
-        sites = solve_location(data, run.stage(0.7 * run.time_left), SITES_GAP)
+        sites = self._choose_sites(groups, run.stage(SHARE_OF_TIME_FOR_SITES * run.time_left))
         if sites is None:
             return None
-        self.cut_off.append((sites.facilities, sites.sources))
         cost[~sites.facilities] = np.inf
-        return self._assign(sites, sites.shares[:, groups.of_customer], cost, run)
+        sites = _per_customer(sites, groups)
+        assigned = sites if self.single_source else self._assign(sites, cost, run)
+        is_ungrouped = len(groups.demand) == len(self.leg.demand)
+        if assigned is None and is_ungrouped and not run.should_stop():
+            # The customers are few and large, so that splitting them misleads.
+            self.single_source = True
+            return self.choose(run)
+        self.cut_off.append((sites.facilities, sites.sources))
+        shares, feeds = (assigned or sites).shares, (assigned or sites).feeds
+        return Choice(
+            facilities=np.flatnonzero(sites.facilities),
+            facility_of=rounded(shares, cost, self.leg.demand, most_served(self.leg)),
+            sources=np.flatnonzero(sites.sources),
+            source_of=feeds.argmax(axis=0) if len(feeds) else np.full(len(cost), -1),
+            estimate=sites.value,
+        )
 
     def learn(self, candidate: Candidate | None) -> None:
         """Correct the estimates from the routes of a choice, or from there being none."""
@@ -69,30 +79,38 @@ class Locator:
         if self.trunk is not None and candidate.trunk is not None:
             self.trunk.correct(candidate.trunk, candidate.delivery.open_depots)
 
-    def _assign(self, sites: Solved, shares: Floats, cost: Floats, run: Run) -> Choice:
-        """Failing a single-source assignment, each customer goes where most of it went."""
+    def _choose_sites(self, groups: Groups, run: Run) -> Solved | None:
+        """The fewer facilities will open, the more lanes each group needs."""
+        data = self._location(groups)
+        count = len(data.facilities)
+        needed = count * self.total / (data.facilities.capacity.sum() or 1.0)
+        lanes = max(10, math.ceil(4 * count / max(1.0, min(needed, data.facilities.max_open))))
+        lanes = max(2, min(lanes, MOST_LANES // max(1, len(groups.demand))))
+        cost = cheapest_lanes(data.cost, lanes)
+        data = replace(data, cost=cost, single_source=self.single_source, cut_off=self.cut_off)
+        return solve_location(data, run, NARROW_GAP if count <= FEW_FACILITIES else WIDE_GAP)
+
+    def _assign(self, sites: Solved, cost: Floats, run: Run) -> Solved | None:
+        """With the sites fixed. Groups would pack badly, so where there are any they may split."""
         groups = grouped(self.leg, self.fine, cost)
         data = self._location(groups)
-        lanes = cheapest_lanes(data.cost, LANES_FOR_ASSIGNMENT)
-        facilities, customers = np.nonzero(shares > 1e-6)
+        lanes = cheapest_lanes(
+            data.cost, 3 + SPARE_LANES_FOR_ASSIGNMENT // (1 + len(groups.demand))
+        )
+        facilities, customers = np.nonzero(sites.shares > 1e-6)
         used = facilities, groups.of_customer[customers]
         lanes[used] = data.cost[used]
-        trunk = data.trunk and data.trunk._replace(
-            sources=_fixed(data.trunk.sources, sites.sources)
+        if (trunk := data.trunk) is not None:
+            trunk = trunk._replace(sources=_fixed(trunk.sources, sites.sources))
+        data = replace(
+            data,
+            facilities=_fixed(data.facilities, sites.facilities),
+            cost=lanes,
+            single_source=len(groups.demand) == len(self.leg.demand),
+            trunk=trunk,
         )
-        fixed = _fixed(data.facilities, sites.facilities)
-        data = replace(data, facilities=fixed, cost=lanes, single_source=True, trunk=trunk)
-        whole = solve_location(data, run, ASSIGNMENT_GAP)
-        if whole is not None:
-            shares = whole.shares[:, groups.of_customer]
-        opened = np.flatnonzero(sites.facilities)
-        return Choice(
-            facilities=opened,
-            facility_of=_largest(shares),
-            sources=np.flatnonzero(sites.sources),
-            source_of=_largest((whole or sites).feeds),
-            estimate=sites.value,
-        )
+        solved = solve_location(data, run, WIDE_GAP)
+        return None if solved is None else _per_customer(solved, groups)
 
     def _location(self, groups: Groups) -> Location:
         leg = self.leg
@@ -136,5 +154,5 @@ def _fixed(sites: SiteChoice, is_open: Bools) -> SiteChoice:
     return replace(sites, opening_cost=free, forced_open=is_open, forced_closed=~is_open)
 
 
-def _largest(shares: Floats) -> Any:
-    return shares.argmax(axis=0) if len(shares) else np.full(shares.shape[1], -1)
+def _per_customer(solved: Solved, groups: Groups) -> Solved:
+    return solved._replace(shares=solved.shares[:, groups.of_customer])

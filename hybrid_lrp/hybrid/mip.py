@@ -8,14 +8,14 @@ import numpy as np
 from hybrid_lrp.formulations.highs import Program, Solution, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.location import Location, location_model
-from hybrid_lrp.instances.arrays import Bools, Floats
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.runtime.run import Run
 
 MOST_NODES = 40
 # Up to this size HiGHS keeps time well on these models, and needs no process of its own.
 MOST_COEFFICIENTS_IN_PROCESS = 15_000
-# Beside those that the LP uses, the first core has this many integer columns.
-SPARE_COLUMNS = 150
+# Beside those that the LP uses, the first core has this many facilities, or else lanes.
+SPARE_FACILITIES, SPARE_LANES = 15, 150
 # On these models HiGHS spends most of its time in such steps, and gains nothing from them.
 OPTIONS = {
     "mip_allow_restart": False,
@@ -42,7 +42,10 @@ def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
     if run.should_stop():
         return None
     compiled = compile_model(model)
-    solution = _solve_core_first(compiled.program, run, gap)
+    is_fixed = (data.facilities.forced_open | data.facilities.forced_closed).all()
+    optional, spare = (model.serve, SPARE_LANES) if is_fixed else (model.open, SPARE_FACILITIES)
+    columns = compiled.columns(optional.values())
+    solution = _solve_core_first(compiled.program, columns, spare, run, gap)
     if (values := solution.values) is None:
         return None
 
@@ -63,18 +66,19 @@ def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
     )
 
 
-def _solve_core_first(program: Program, run: Run, gap: float) -> Solution:
+def _solve_core_first(
+    program: Program, columns: Ints, spare: int, run: Run, gap: float
+) -> Solution:
     """HiGHS cuts for seconds before it looks for a good point, so try the likely columns first."""
     limits: dict[str, Any] = {"node_limit": MOST_NODES, "gap": gap, "options": OPTIONS}
     limits["isolate"] = program.matrix.nnz > MOST_COEFFICIENTS_IN_PROCESS
-    if program.integer.sum() <= SPARE_COLUMNS:
+    if len(columns) <= 1.5 * spare:
         return solve_program(program, run, **limits)
-    relaxed = solve_program(program.relaxed(), run)
+    relaxed = solve_program(program.relaxed(), run, isolate=limits["isolate"])
     if relaxed.values is None or relaxed.reduced_costs is None:
         return Solution(relaxed.status)
-    unused = np.flatnonzero(program.integer & (program.upper > 0) & (relaxed.values < 1e-9))
+    unused = columns[(program.upper[columns] > 0) & (relaxed.values[columns] < 1e-9)]
     likeliest_first = unused[np.argsort(relaxed.reduced_costs[unused], kind="stable")]
-    spare = SPARE_COLUMNS
     while True:
         upper = program.upper.copy()
         upper[likeliest_first[spare:]] = 0.0

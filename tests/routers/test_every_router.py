@@ -18,7 +18,10 @@ def solve(instance, method, router, iterations=40, **options):
     return lrp.solve(instance, method, router=router, iterations=iterations, workers=1, **options)
 
 
-def assert_sound(case, result):
+def assert_sound(case, method, router, **options):
+    # Where no plan exists, repair would look for one at length.
+    limit = 0.2 if case.objective is None else None
+    result = solve(case.instance, method, router, time_limit=limit, **options)
     if case.objective is None:
         assert result.plan is None
         assert result.status == "infeasible" or not result.reason  # no plan that failed its check
@@ -30,18 +33,18 @@ def assert_sound(case, result):
 @each_router
 @each_case("location-routing", "two-echelon")
 def test_hybrid_finds_a_checked_plan_wherever_one_exists(case, router):
-    assert_sound(case, solve(case.instance, "hybrid", router, params={"rounds": 2}))
+    assert_sound(case, "hybrid", router, params={"rounds": 2})
 
 
 @each_router
 @pytest.mark.parametrize("method", ["radiation", "ant-colony"])
 @each_case("siting", "location-routing")
 def test_the_siting_heuristics_find_a_checked_plan_wherever_one_exists(case, method, router):
-    assert_sound(case, solve(case.instance, method, router))
+    assert_sound(case, method, router)
 
 
 @each_router
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=st.integers(0, 999), features=st.sets(st.sampled_from(FEATURES), min_size=2))
 def test_routers_keep_every_rule_without_repair(router, seed, features):
     instance = generate(

@@ -10,7 +10,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.formulations.location import Location
 from hybrid_lrp.heuristics.routers.trips import Layout
 from hybrid_lrp.hybrid.estimates import WEIGHT_OF_FIRST_ESTIMATE, DeliveryEstimates
-from hybrid_lrp.hybrid.groups import cheapest_lanes, grouped
+from hybrid_lrp.hybrid.groups import cheapest_lanes, grouped, rounded
 from hybrid_lrp.hybrid.mip import solve_location
 from hybrid_lrp.instances.flows import facility_choice
 from hybrid_lrp.instances.generators import generate
@@ -78,6 +78,27 @@ def test_neighbours_merge_unless_no_facility_may_serve_them_all():
     assert len(grouped(leg, together, np.array([[np.inf, 2], [3, np.inf]])).demand) == 2
     kept = cheapest_lanes(np.array([[1.0, 5], [2, 4], [3, 3]]), 2)
     assert kept.tolist() == [[1, np.inf], [2, 4], [np.inf, 3]]
+
+
+def test_split_customers_are_rounded_within_the_room():
+    shares = np.array([[1, 0.6, 0.6], [0, 0.4, 0.4], [0, 0, 0]])
+    demand, room = np.array([5.0, 2, 3]), np.array([8.0, 1, 9])
+    assert rounded(shares, np.ones((3, 3)), demand, room).tolist() == [0, 2, 0]
+
+
+def test_customers_too_large_to_split_get_a_third_facility_at_once():
+    instance = lrp.from_tables(
+        {
+            "settings": {"problem": "location-routing"},
+            "facilities": [
+                {"id": f"F{x}", "x": x, "y": 0, "capacity": 10, "opening_cost": 99}
+                for x in range(6)
+            ],
+            "customers": [{"id": f"C{x}", "x": x, "y": 1, "demand": 6} for x in range(3)],
+        }
+    )
+    result = solve(instance, params={"rounds": 1})
+    assert (result.plan.facilities, result.details["repaired"]) == (("F0", "F1", "F2"), False)
 
 
 def test_details_keep_the_stages_apart_and_no_choice_comes_twice():
