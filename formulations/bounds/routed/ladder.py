@@ -19,7 +19,8 @@ STEPS = 100
 # Column generation keeps several numbers for each pair of a depot and a stop.
 MOST_PAIRS_PRICED = 5_500_000
 MOST_PRICING_STATES = 5_000_000  # customers times the stops of a route
-SECONDS_PER_PAIR = 3e-6  # that it needs to prove anything
+# With many customers it needs about so long to prove anything, and the time is better left over.
+MANY_CUSTOMERS, SECONDS_PER_CUSTOMER = 800, 2.5e-3
 STEP_SECONDS_PER_PAIR = 2e-7  # of its longest step that cannot be interrupted
 MOST_PAIRS_UNTIMED = 30_000
 
@@ -50,13 +51,14 @@ def lagrangian_rung(instance: Instance, run: Run) -> Floats | None:
 
 def column_rung(instance: Instance, run: Run, prices: Floats) -> bool:
     """Branch, cut and price, if it fits. True if that proves the instance infeasible."""
-    pairs = len(instance.facilities) * (len(instance.customers) + len(instance.sources))
+    customers = len(instance.customers)
+    pairs = len(instance.facilities) * (customers + len(instance.sources))
     untimed = math.isinf(run.time_limit) and run.iterations is not None
     if (
-        not len(instance.customers)
+        customers == 0
         or pairs > (MOST_PAIRS_UNTIMED if untimed else MOST_PAIRS_PRICED)
-        or pairs * SECONDS_PER_PAIR > run.time_left
-        or len(instance.customers) * _most_stops(instance) > MOST_PRICING_STATES
+        or customers > max(MANY_CUSTOMERS, run.time_left / SECONDS_PER_CUSTOMER)
+        or customers * _most_stops(instance) > MOST_PRICING_STATES
         or run.should_stop()
     ):
         return False

@@ -12,7 +12,7 @@ from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Feat
 from hybrid_lrp.formulations.bounds.routed.columns.master import Master, Saved
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation, Pricing, SiteRange
-from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.run import Run
 
 
@@ -71,10 +71,10 @@ class Generation(ABC):
         gap = math.inf if math.isinf(cost) else cost - self.node.bound
         return min(at_most * max(self.shop.scale, self.node.bound), gap / 20)
 
-    def evaluate(self, duals: Floats, exact: bool) -> Evaluation:
+    def evaluate(self, duals: Floats, exact: bool, resting: Bools | None = None) -> Evaluation:
         """Price the duals. If `exact`, the node gains their bound, and perhaps settles sites."""
         shop, node = self.shop, self.node
-        found = shop.pricing.evaluate(self.master, duals, node.sites, exact, shop.run)
+        found = shop.pricing.evaluate(self.master, duals, node.sites, exact, shop.run, resting)
         if found is None:
             raise Halted
         if exact:

@@ -13,7 +13,7 @@ from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Feat
 from hybrid_lrp.formulations.bounds.routed.columns.master import Master
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.formulations.bounds.routed.columns.trunk import TrunkPricer
-from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.run import Run
 
 
@@ -43,11 +43,19 @@ class Pricing:
         self.trunk = network.trunk and TrunkPricer(network, features, network.trunk)
 
     def evaluate(
-        self, master: Master, duals: Floats, sites: SiteRange, exact: bool, run: Run
+        self,
+        master: Master,
+        duals: Floats,
+        sites: SiteRange,
+        exact: bool,
+        run: Run,
+        resting: Bools | None = None,
     ) -> Evaluation | None:
-        """None if the run stopped first."""
+        """None if the run stopped first. Quick pricing leaves out the `resting` facilities."""
         prices, usable = master.prices(duals), sites.upper > 0
-        priced = self.delivery.price(prices, usable[: len(self.network.host_demand)], exact, run)
+        wanted = usable[: len(self.network.host_demand)]
+        wanted = wanted if exact or resting is None else wanted & ~resting
+        priced = self.delivery.price(prices, wanted, exact, run)
         if priced is None:
             return None
         legs = [priced] if self.trunk is None else [priced, self.trunk.price(prices, usable)]

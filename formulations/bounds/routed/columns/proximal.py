@@ -14,17 +14,18 @@ from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
 from hybrid_lrp.formulations.bounds.routed.columns.proximal_master import ProximalMaster
 from hybrid_lrp.instances.arrays import Floats
 
-PACE = 0.3  # how far the duals move in a round
-PROOF_PACE = 0.03
-ROUNDS = 5  # in a batch
+PACE = 0.8  # how far the duals move in a round
+PROOF_PACE = 0.15
+ROUNDS = 4  # in a batch
 BATCHES_BETWEEN_PROOFS = 6
 PROOF_BATCHES = 5  # a proof takes about as long as so many
 QUICK_PROOF_ROUNDS, MOST_PROOF_ROUNDS = 2, 8
 TIE_VIOLATION = 0.02
+IDLE = 0.02  # a facility that is less open
 SPARE_COLUMNS = 4  # for each customer
 # These are parts of a plan's cost.
-LEAST_GAIN = 5e-4  # of a batch, for another to follow
-PROOF_LOSS = 5e-4  # at which a proof is good enough
+LEAST_GAIN = 1e-3  # of a batch, for another to follow
+PROOF_LOSS = 7e-4  # at which a proof is good enough
 CUT_LOSS = 0.05  # above which the solution is too rough to cut
 
 
@@ -69,7 +70,7 @@ class ProximalGeneration(Generation):
         shop, hope = self.shop, -math.inf
         for batch in itertools.count(1):
             began = shop.run.elapsed
-            found = [self._round() for _ in range(ROUNDS)][-1]
+            found = [self._round(turn) for turn in range(ROUNDS)][-1]
             values = self.master.values()
             stalled, hope = abs(found.hope - hope) < LEAST_GAIN * shop.scale, found.hope
             late = shop.run.time_left < PROOF_BATCHES * (shop.run.elapsed - began)
@@ -88,10 +89,17 @@ class ProximalGeneration(Generation):
     def _drop_dear_columns(self) -> None:
         self.master.drop_dear_columns(SPARE_COLUMNS * len(self.shop.features.unserved))
 
-    def _round(self) -> Evaluation:
+    def _duals(self, pace: float) -> Floats:
+        """The pace follows the bound, where that shows the scale to have been too low."""
+        return self.master.solve(self.node.sites, pace * max(1, self.node.bound / self.shop.scale))
+
+    def _round(self, turn: int) -> Evaluation:
         self.shop.begin_round()
-        self.master.centre = self.master.solve(self.node.sites, PACE)
-        found = self.evaluate(self.master.centre, exact=False)
+        self.master.centre = self._duals(PACE)
+        # A facility that the master leaves closed is priced only once in a batch.
+        facilities = self.shop.features.delivery.open
+        resting = (self.master.amounts[facilities] < IDLE) & (facilities % ROUNDS != turn)
+        found = self.evaluate(self.master.centre, exact=False, resting=resting)
         self.master.add_columns(found.columns)
         return found
 
@@ -101,10 +109,10 @@ class ProximalGeneration(Generation):
         for exact in (False, True):
             for _ in range(MOST_PROOF_ROUNDS if exact else QUICK_PROOF_ROUNDS):
                 self.shop.begin_round()
-                found = self.evaluate(master.solve(self.node.sites, PROOF_PACE), exact)
+                found = self.evaluate(self._duals(PROOF_PACE), exact)
                 master.add_columns(found.columns)
                 if not found.complete:
                     self.shop.pricing.delivery.graphs.loosen()
-                if self.node.bound >= target or found.loss < enough:
+                if self.node.bound >= target or not enough <= found.loss < math.inf:
                     break
         master.amounts = padded(amounts, len(master.columns))

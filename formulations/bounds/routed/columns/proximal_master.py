@@ -17,7 +17,7 @@ from hybrid_lrp.formulations.bounds.routed.columns.proximal_kernels import Probl
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.runtime.random import random_state
 
-PASSES = 100
+PASSES = 60
 SLACK = 0.1  # a lazy row with this much, and no dual, is dropped
 
 
