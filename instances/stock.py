@@ -11,6 +11,7 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts
 from hybrid_lrp.instances.columns import IdTable
+from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.flows import SiteChoice, delivery_distances, facility_choice, positions
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
@@ -18,6 +19,7 @@ from hybrid_lrp.instances.schema import CRITERIA, Demand, Supply
 
 # A load this share of a vehicle above a whole number of trips takes no further trip.
 TRIP_TOLERANCE = 1e-6
+MOST_AMOUNTS = 20_000_000
 # By whether the sender is a facility, then by whether the receiver is a customer.
 LEGS = (("trunk", "direct"), ("transfer", "delivery"))
 
@@ -55,6 +57,11 @@ class StockNetwork:
     def shape(self) -> tuple[int, int, int, int]:
         """That of `Schedule.amounts`."""
         return len(self.demand), len(self.product_ids), len(self.distance), self.distance.shape[1]
+
+    @property
+    def has_fuel(self) -> bool:
+        """Whether trips count in the objective."""
+        return bool(self.weights[2] > 0 and self.vehicle_capacity.any())
 
     @property
     def site_cost(self) -> Floats:
@@ -136,9 +143,30 @@ class StockNetwork:
         return Schedule(self.facilities.mask(plan.facilities), amounts)
 
 
+def is_too_large(instance: Instance) -> bool:
+    """Whether a multi-criteria instance has too many amounts for its arrays to fit in memory."""
+    return instance.problem == "multi-criteria" and _amounts(instance) > MOST_AMOUNTS
+
+
+def _days(instance: Instance) -> int:
+    return int(max(instance.supply.day.max(initial=1), instance.demand.day.max(initial=1)))
+
+
+def _amounts(instance: Instance) -> int:
+    senders = len(instance.sources) + len(instance.facilities)
+    receivers = len(instance.facilities) + len(instance.customers)
+    return _days(instance) * max(len(instance.products), 1) * senders * receivers
+
+
 def stock_network(instance: Instance) -> StockNetwork:
     facilities, supply, demand = instance.facilities, instance.supply, instance.demand
-    days = int(max(supply.day.max(initial=1), demand.day.max(initial=1)))
+    days = _days(instance)
+    if is_too_large(instance):
+        raise InputError(
+            f"{days:,} days of {len(instance.products):,} products on every lane make"
+            f" {_amounts(instance):,} amounts to decide, and the most is {MOST_AMOUNTS:,}."
+            " Merge days into longer periods, or group products or nearby customers."
+        )
     supplies = _by_day(instance, days, supply, _rows(instance.sources, supply.source))
     demands = _by_day(instance, days, demand, _rows(instance.customers, demand.customer))
     return StockNetwork(

@@ -28,17 +28,25 @@ class Builder:
         self._column_count += math.prod(shape)
         return np.arange(first, self._column_count).reshape(shape)
 
-    def rows(self, count: int, *terms: Term, lower: Any = -math.inf, upper: Any = math.inf) -> None:
+    def rows(
+        self,
+        count: int,
+        *terms: Term,
+        lower: Any = -math.inf,
+        upper: Any = math.inf,
+        tie: bool = False,
+    ) -> None:
+        """A `tie` holds one lane to its site or vehicle. There are many, and few of them bind."""
         for term in terms:
             rows, columns, values = map(np.ravel, np.broadcast_arrays(*term))
             self._entries.append((rows + self._row_count, columns, values))
-        self._rows.append((spread(lower, count), spread(upper, count)))
+        self._rows.append((spread(lower, count), spread(upper, count), spread(tie, count, bool)))
         self._row_count += count
 
     def limit(self, columns: Ints, gates: Ints, factor: Any = 1.0) -> None:
         """Keep each column within `factor` times its gate."""
         each = np.arange(columns.size).reshape(columns.shape)
-        self.rows(columns.size, (each, columns, 1.0), (each, gates, -factor), upper=0.0)
+        self.rows(columns.size, (each, columns, 1.0), (each, gates, -factor), upper=0.0, tie=True)
 
     def sites(self, sites: SiteChoice, usable: Bools, needed: float) -> Ints:
         """A binary for each site, with the rules on their number, and capacity for `needed`."""
@@ -49,11 +57,14 @@ class Builder:
             self.rows(1, (0, opened, np.minimum(sites.capacity, needed)), lower=needed)
         return opened
 
+    def ties(self) -> Bools:
+        return np.concatenate([rows[2] for rows in self._rows])
+
     def program(self) -> Program:
         cost, lower, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         shape = self._row_count, self._column_count
         matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
         matrix.eliminate_zeros()
-        row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
+        row_lower, row_upper, _ = map(np.concatenate, zip(*self._rows, strict=True))
         return Program(cost, matrix, row_lower, row_upper, lower, upper, integer)

@@ -36,7 +36,7 @@ class LocationCore:
             shipped = source, trunk, 1
             build.rows(sources, shipped, (np.arange(sources), source_open, -supply), upper=0)
             build.limit(trunk, source_open[source], most)
-        self.program = build.program()
+        self.program, self.ties = build.program(), build.ties()
 
     def start(self, is_open: Bools, facility_of: Ints | None = None) -> Floats:
         """A point whose integer columns are those of a solution."""

@@ -1,7 +1,6 @@
 """`multi-criteria` on chosen lanes of each day."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -9,9 +8,6 @@ from hybrid_lrp.formulations.cores.builder import Builder, Term
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.stock import TRIP_TOLERANCE, Schedule, StockNetwork
 
-# "trips" is the problem itself. The other two relax it: fuel is the least rate per unit, and with
-# "loose" a delivery is not tied to its facility's opening one by one.
-Detail = Literal["loose", "rates", "trips"]
 NOISE = 1e-9  # of an amount, relative to its limit
 
 
@@ -30,9 +26,12 @@ class ScheduleCore:
         view: StockNetwork,
         upper: Floats,
         lower: Floats | None = None,
-        detail: Detail = "trips",
+        trips: bool = True,
     ) -> None:
-        """Each amount lies between `lower` and `upper`, which is within `lane_limits`."""
+        """Each amount lies between `lower` and `upper`, which is within `lane_limits`.
+
+        Without `trips` the problem is relaxed: fuel costs the least rate per unit that it can.
+        """
         self._view, self._cells, build = view, np.nonzero(upper > 0), Builder()
         day, product, sender, receiver = self._cells
         self._upper = upper[self._cells]
@@ -46,20 +45,20 @@ class ScheduleCore:
         self._hauls = np.unravel_index(hauls, shape)
         most_load = np.bincount(self._haul, self._upper, len(hauls))
         cost = view.flow_cost()[product, sender, receiver]
-        if detail != "trips":
+        if not trips:
             cost += view.least_fuel_rate(most_load)[self._haul] * view.distance[sender, receiver]
         self._amount = build.columns(
             cost, self._upper, 0.0 if lower is None else lower[self._cells]
         )
         self._add_balances(build)
         self._used = self._more_trips = np.zeros((len(hauls), 0), np.int64)
-        if detail == "trips" and view.weights[2] > 0 and view.vehicle_capacity.any():
+        if trips and view.has_fuel:
             self._add_trips(build, most_load)
-        elif detail != "loose":
+        else:
             facility = sender - len(view.source_ids)
             tied = (facility >= 0) & (receiver >= len(sites))
             build.limit(self._amount[tied], self._opened[facility[tied]], self._upper[tied])
-        self.program = build.program()
+        self.program, self.ties = build.program(), build.ties()
 
     def _total(self, place: Ints, places: int, sign: float = 1.0) -> Term:
         """The amounts by day, product and `place`, where that is one of `places`."""
@@ -116,10 +115,10 @@ class ScheduleCore:
         carried = (haul, self._used, -size), (haul, self._more_trips, -size)
         build.rows(len(haul), (self._haul, self._amount, 1), *carried, upper=0)
         drivers = each[:, None], self._used[self._haul], -self._upper[:, None]
-        build.rows(len(each), (each, self._amount, 1), drivers, upper=0)
+        build.rows(len(each), (each, self._amount, 1), drivers, upper=0, tie=True)
         facility = np.where(receiver < len(self._opened), receiver, sender - len(view.source_ids))
         gates = np.flatnonzero(facility >= 0), self._opened[facility[facility >= 0]], -1
-        build.rows(len(haul), (haul, self._used, 1), gates, upper=facility < 0)
+        build.rows(len(haul), (haul, self._used, 1), gates, upper=facility < 0, tie=True)
 
     def _fleet(self) -> tuple[Floats, Floats]:
         carries = self._view.vehicle_capacity > 0

@@ -26,6 +26,8 @@ class Core(NamedTuple):
 
 
 class Cores(ABC):
+    share: float  # of the effort that brings no improvement; walks get the rest
+
     def __init__(self, instance: Instance, walker: Walker, size: int, lanes: int) -> None:
         self._instance, self._walker, self._pricer = instance, walker, walker.pricer
         self._lanes, self._patience = lanes, 1.0
@@ -62,7 +64,7 @@ class Cores(ABC):
             seed=int(self._walker.rng.integers(2**31)),
         )
         nodes = None if is_timed else int(self._patience * NODES)
-        solution = solve_program(core.program, part, core.start, node_limit=nodes, options=OPTIONS)
+        solution = solve_program(core.program, part, core.start, node_limit=nodes)
         is_finished = solution.status in ("optimal", "infeasible")
         if solution.values is not None and solution.objective < self._pricer.best_cost * (1 - 1e-9):
             core.take(solution.values, run)
@@ -78,6 +80,3 @@ class Cores(ABC):
         view = self._pricer.view
         if audit(self._instance, view.plan(solution)).feasible:
             self._pricer.offer(solution, view.cost(solution))
-
-
-OPTIONS: dict[str, Any] = {}

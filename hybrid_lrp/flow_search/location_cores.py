@@ -24,6 +24,8 @@ class LocationCores(Cores):
         lanes = np.isfinite(location.cost).sum() + location.trunk_cost.size
         super().__init__(instance, walker, size, int(lanes))
         self._location, self._guide = location, guide
+        # Walks price split flows exactly, which leaves cores little to find.
+        self.share = 0.5 if location.whole else 0.1
 
     def _whole(self) -> Core:
         usable = np.ones(len(self._pricer.opening_cost), bool)

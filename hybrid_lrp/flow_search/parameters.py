@@ -7,7 +7,7 @@ from hybrid_lrp.instances.runtime.parameters import parameter
 
 @dataclass(frozen=True)
 class Parameters:
-    patience: int = parameter(40, "Steps without a better open set that end a walk.", least=1)
+    patience: int = parameter(8, "Steps without a better open set that end a walk.", least=1)
     core_lanes: int = parameter(
         1500, "Lanes in the first core that HiGHS solves. With 0 there are no cores."
     )

@@ -19,6 +19,8 @@ NEAREST = 2  # the sources, and the facilities, from which a receiver gets new l
 class ScheduleCores(Cores):
     """Here a lane counts once for each day and product."""
 
+    share = 0.7
+
     def __init__(self, instance: Instance, walker: Walker, size: int, view: StockNetwork) -> None:
         self._view, self._limits = view, lane_limits(view)
         super().__init__(instance, walker, size, np.count_nonzero(self._limits))

@@ -25,9 +25,9 @@ from hybrid_lrp.instances.views import flow_view
 
 LAGRANGIAN_STEPS, LAGRANGIAN_SHARE = (50, 600), 0.2  # the share is of the time left
 WALK_SHARE, SHORTEST_WALK = 0.3, 0.05  # of the time left, and in seconds
-REFINED_PER_WALK = 3
+# Of the walks, those from a neighbour of the best set, and from a set of the relaxation.
+KICK_SHARE, RELAXED_SHARE = 0.4, 0.3
 CORE_ITERATIONS = 100  # what a core counts for
-FADING, LEAST_CREDIT = 0.6, 0.05
 
 
 class Team:
@@ -87,19 +87,19 @@ class Searcher:
             self.run.found(self.pricer.best_cost)
 
     def search(self, together: bool) -> None:
-        """Walks and cores take turns; the one that has been failing gets ever fewer."""
+        """Walks and cores take turns; only those that bring nothing count against their share."""
         if together and not self._is_timed:  # no worker's pace may steer another
             self._shares, self.run = False, self.run.subproblem(gap=self.run.gap)
             self.run.proved(self.team.lagrangian.bound, "lagrangian")
-        turns, spent, credit = [self._walk, self._core], np.zeros(2), np.ones(2)
+        turns, wasted = (self._walk, self._core), np.zeros(2)
+        shares = np.array([1 - self.cores.share, self.cores.share])
         while not (self.run.should_stop() or self.cores.exhausted) and self._left() > 0:
-            turn = int(spent.argmin()) if self.cores.is_ready else 0
+            turn = int((wasted / shares).argmin()) if self.cores.is_ready else 0
             before, started = self.pricer.best_cost, self._effort()
             with suppress(Stopped):
                 turns[turn]()
-            is_better = self.pricer.best_cost < before * (1 - 1e-9)
-            credit[turn] = 1.0 if is_better else max(credit[turn] * FADING, LEAST_CREDIT)
-            spent[turn] += (self._effort() - started) / credit[turn]
+            if self.pricer.best_cost >= before * (1 - 1e-9):
+                wasted[turn] += self._effort() - started
             self.share()
         if self.cores.is_whole and not self.cores.tried:  # however few the iterations
             with suppress(Stopped):
@@ -119,17 +119,31 @@ class Searcher:
     def _walk(self) -> None:
         """A walk is cut short in good time, for its best sets have yet to be refined."""
         seconds = max(WALK_SHARE * self.run.time_left, SHORTEST_WALK)
-        start, self._resume = self._next_start(), True
+        (start, held), self._resume = self._next_start(), True
         with suppress(Stopped):
-            self.walker.walk(start, self.run.stage(seconds), self.walker.priced + self._left())
+            most_priced = self.walker.priced + self._left()
+            self.walker.walk(start, self.run.stage(seconds), most_priced, held)
             self._resume = False
-        self.walker.refine(REFINED_PER_WALK, self.run)
+        self.walker.refine(self.run)
 
-    def _next_start(self) -> Bools:
-        """A random blend of the best set and the Lagrangian's average one."""
+    def _next_start(self) -> tuple[Bools, Bools | None]:
+        """An open set to walk from, and the sites that the walk may not change at first."""
+        sets, draw = self.walker.best_sets(1), self.rng.random()
+        if sets and self._resume:
+            return sets[0], None
+        if self._resume and self.pricer.best is not None:
+            return self.pricer.sites_of(self.pricer.best), None
+        if sets and draw < KICK_SHARE:
+            start = self.walker.kicked(sets[0], self.run)
+            return start, start != sets[0]
+        if draw > 1 - RELAXED_SHARE:
+            recent = self.team.lagrangian.recent_openings
+            return self.walker.fitted(recent[self.rng.integers(len(recent))]), None
+        return self._blended_set(), None
+
+    def _blended_set(self) -> Bools:
+        """Something between the best solution's set and the relaxation's average one."""
         average, best = self.team.lagrangian.opening, self.pricer.best
-        if self._resume and (sets := self.walker.best_sets(1)):
-            return sets[0]
         wish = average
         if best is not None:
             wish = average + self.rng.random() * (self.pricer.sites_of(best) - average)

@@ -6,6 +6,7 @@ from hybrid_lrp.formulations.bounds.flows.location import Location, location_of
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.flows import SiteChoice
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.stock import is_too_large
 from hybrid_lrp.instances.views import flow_view
 
 # The shares of each opening cost that are tried as a charge on the site's units of capacity.
@@ -15,6 +16,8 @@ ROUNDING = 1e-12
 
 def instant_bound(instance: Instance) -> float:
     """A cost that no plan can beat, from numpy alone."""
+    if is_too_large(instance):
+        return 0.0
     location = location_of(flow_view(instance))
     return max(0.0, *(_bound(location, share) for share in SHARES))
 

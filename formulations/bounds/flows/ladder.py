@@ -6,6 +6,7 @@ from hybrid_lrp.formulations.bounds.flows.linear import climb_linear
 from hybrid_lrp.formulations.bounds.flows.location import location_of
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.stock import is_too_large
 from hybrid_lrp.instances.views import flow_view
 
 MOST_STEPS = 3_000
@@ -14,7 +15,7 @@ LARGEST_MODEL, MODEL_PER_SECOND = 400_000, 10_000
 
 
 def climb(instance: Instance, run: Run, exact: bool) -> Outcome:
-    if run.should_stop():
+    if run.should_stop() or is_too_large(instance):
         return Outcome()
     view = flow_view(instance)
     if not run.should_stop():

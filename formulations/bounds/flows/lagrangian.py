@@ -4,6 +4,8 @@ Barahona and Anbil (2000): step from the best prices along an average of the sub
 prices give a bound, so it may stop at any time. The same average of the open sites guides `search`.
 """
 
+from collections import deque
+
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING, cheapest_prices
@@ -37,7 +39,7 @@ class Lagrangian:
         self._prices = np.concatenate(cheapest_prices(location, 1.0))
         self._step, self._misses = FIRST_STEP, 0
         self.bound, self._direction, self.opening = self._evaluate(self._prices)
-        self.latest_opening = self.opening  # `opening` is an average of these
+        self.recent_openings = deque([self.opening], maxlen=200)  # `opening` is their average
 
     @property
     def client_prices(self) -> Floats:
@@ -63,7 +65,8 @@ class Lagrangian:
         if self._step < LAST_STEP or slope < 1e-18 * self._scale.sum() or magnitude > 1e30:
             return False
         prices = np.minimum(self._prices + self._step * magnitude / slope * move, self._ceiling)
-        bound, subgradient, self.latest_opening = self._evaluate(prices)
+        bound, subgradient, opening = self._evaluate(prices)
+        self.recent_openings.append(opening)
         if bound > self.bound + 1e-9 * magnitude:
             self.bound, self._prices, self._misses = bound, prices, 0
             if move @ subgradient >= 0:
@@ -81,7 +84,7 @@ class Lagrangian:
         best = -(self._direction @ (self._scale * change)) / length if length > 0 else 1.0
         share = min(max(best, NEWEST_SHARE / 10), NEWEST_SHARE)
         self._direction = self._direction + share * change
-        self.opening = self.opening + share * (self.latest_opening - self.opening)
+        self.opening = self.opening + share * (self.recent_openings[-1] - self.opening)
 
     def _evaluate(self, prices: Floats) -> tuple[float, Floats, Floats]:
         """The bound at these prices, a subgradient, and how far each site opens."""

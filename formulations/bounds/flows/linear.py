@@ -1,33 +1,33 @@
-"""The LP rung: relaxations of the whole problem, from the quickest to the tightest."""
+"""The LP rung. The rows that tie lanes to sites are added as they are broken, a bound each round."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING
 from hybrid_lrp.formulations.bounds.flows.location import location_of
 from hybrid_lrp.formulations.cores.location import LocationCore
-from hybrid_lrp.formulations.cores.schedule import Detail, ScheduleCore, lane_limits
-from hybrid_lrp.formulations.highs import Program, solve_program
-from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
+from hybrid_lrp.formulations.highs import LinearProgram, Program
+from hybrid_lrp.formulations.highs.scaling import scale
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.instances.stock import StockNetwork
 from hybrid_lrp.instances.views import FlowView
 
 # On more lanes than this the Lagrangian bound, which is about as good, is much quicker.
 MOST_LOCATION_LANES = 20_000
-# The most amounts, by day, product and lane, for each relaxation of multi-criteria.
-MOST_AMOUNTS: dict[Detail, int] = {"loose": 1_000_000, "rates": 300_000, "trips": 150_000}
-# On fewer amounts than this the tightest is quick enough to be the only one.
-FEW_AMOUNTS = 3_000
+# For multi-criteria, the most amounts by day, product and lane: with a fuel rate, and with trips.
+MOST_AMOUNTS, MOST_AMOUNTS_WITH_TRIPS = 500_000, 100_000
+UNTIMED_SHARE = 0.1  # of those sizes, where no time limit would end a long solve
+BROKEN_BY = 1e-6
 
 
 def climb_linear(view: FlowView, run: Run) -> None:
-    for program in _programs(view):
-        solution = solve_program(program.relaxed(), run)
-        if solution.duals is None:
-            return
-        run.proved(dual_bound(program, solution.duals), "lp")
+    for core in _relaxations(view, 1.0 if math.isfinite(run.time_limit) else UNTIMED_SHARE):
+        _tighten(core.program, core.ties, run)
         if run.should_stop():
             return
 
@@ -41,19 +41,37 @@ def dual_bound(program: Program, duals: Floats) -> float:
     return float(program.offset + terms.sum() - ROUNDING * np.abs(terms).sum())
 
 
-def _programs(view: FlowView) -> Iterator[Program]:
+def _tighten(program: Program, ties: Bools, run: Run) -> None:
+    scaled = scale(program.relaxed())
+    whole, rows, left_out = scaled.program, np.flatnonzero(~ties), ties.copy()
+    lp = LinearProgram(_with_only(whole, rows))
+    while (solution := lp.solve(run)).duals is not None:
+        run.proved(dual_bound(_with_only(whole, rows), solution.duals) / scaled.cost, "lp")
+        if solution.values is None:
+            return
+        excess = whole.matrix @ solution.values - whole.row_upper
+        broken = np.flatnonzero(left_out & (excess > BROKEN_BY))
+        if not len(broken):
+            return
+        lp.add_rows(whole.matrix[broken], upper=whole.row_upper[broken])
+        rows, left_out[broken] = np.append(rows, broken), False
+
+
+def _with_only(program: Program, rows: Ints) -> Program:
+    sides = {"row_lower": program.row_lower[rows], "row_upper": program.row_upper[rows]}
+    return replace(program, matrix=program.matrix[rows], **sides)
+
+
+def _relaxations(view: FlowView, share: float) -> Iterator[LocationCore | ScheduleCore]:
     if isinstance(view, StockNetwork):
-        if np.prod(view.shape) <= 4 * MOST_AMOUNTS["loose"]:
-            limits = lane_limits(view)
-            amounts = np.count_nonzero(limits)
-            has_fuel = view.weights[2] > 0 and len(view.vehicle_cost) > 0
-            for detail, most in MOST_AMOUNTS.items():
-                is_tightest = detail == ("trips" if has_fuel else "rates")
-                if amounts <= most and (is_tightest or amounts > FEW_AMOUNTS):
-                    yield ScheduleCore(view, limits, detail=detail).program
-                if is_tightest:
-                    return
-    elif len(view.facilities) * len(view.demand) <= MOST_LOCATION_LANES:
+        if math.prod(view.shape) > 4 * MOST_AMOUNTS:
+            return
+        limits = lane_limits(view)
+        if np.count_nonzero(limits) <= share * MOST_AMOUNTS:
+            yield ScheduleCore(view, limits, trips=False)
+        if view.has_fuel and np.count_nonzero(limits) <= share * MOST_AMOUNTS_WITH_TRIPS:
+            yield ScheduleCore(view, limits)
+    elif len(view.facilities) * len(view.demand) <= share * MOST_LOCATION_LANES:
         location = location_of(view)
         usable = np.ones(len(location.sources) + len(location.facilities), bool)
-        yield LocationCore(location, usable, *np.nonzero(np.isfinite(location.cost))).program
+        yield LocationCore(location, usable, *np.nonzero(np.isfinite(location.cost)))

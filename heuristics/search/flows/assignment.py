@@ -11,9 +11,9 @@ import numpy as np
 from hybrid_lrp.heuristics.search.flows.estimates import Market
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.runtime.kernels import hot, kernel
-from hybrid_lrp.instances.runtime.random import RandomState, uniform
+from hybrid_lrp.instances.runtime.random import RandomState, below, uniform
 
-PENALTY_RISE, PENALTY_FALL = 1.15, 0.95
+PENALTY_RISE = 1.2
 
 
 class Options(NamedTuple):
@@ -33,8 +33,11 @@ class Packing(NamedTuple):
     first: Ints  # per facility, and one more: where the movers that may take it begin in `takers`
     takers: Ints
     taken: Ints  # per customer: the option that it has
+    at: Ints  # and that option's facility
     load: Floats
     surcharge: Floats  # per facility: what a unit of overload costs above the rent
+    least_surcharge: float
+    overloaded: Ints  # the facilities that were, when last measured
     best: Ints  # `taken` at the least cost without overload
     best_cost: Floats  # one cell
 
@@ -72,19 +75,21 @@ def anneal(
     """Try `moves` moves at each temperature; then surcharges rise where there is overload."""
     for temperature in temperatures:
         cost, overloaded = _measure(packing)
+        measured = overloaded
         for _ in range(moves):
             if overloaded == 0 and cost < packing.best_cost[0] * (1 - 1e-12):
                 packing.best_cost[0] = cost
                 for customer in range(len(packing.taken)):
                     packing.best[customer] = packing.taken[customer]
-            if len(packing.movers) > 0:
-                change, more = _try_move(
-                    packing, -temperature * math.log(1 - uniform(state)), state
-                )
+            mover = _next_mover(packing, measured, state)
+            if mover >= 0:
+                allowed = -temperature * math.log(1 - uniform(state))
+                change, more = _try_move(packing, mover, allowed, state)
                 cost, overloaded = cost + change, overloaded + more
         for facility in range(len(packing.room)):
             is_over = packing.load[facility] > packing.room[facility]
-            packing.surcharge[facility] *= PENALTY_RISE if is_over else fall
+            surcharge = packing.surcharge[facility] * (PENALTY_RISE if is_over else fall)
+            packing.surcharge[facility] = max(surcharge, packing.least_surcharge)
 
 
 @hot
@@ -97,15 +102,35 @@ def _measure(packing: Packing) -> tuple[float, int]:
         cost += packing.options.cost[customer, option]
         packing.load[packing.options.facility[customer, option]] += packing.demand[customer]
     for facility in range(len(packing.load)):
-        overloaded += packing.load[facility] > packing.room[facility]
+        if packing.load[facility] > packing.room[facility]:
+            packing.overloaded[overloaded] = facility
+            overloaded += 1
     return cost, overloaded
 
 
 @hot
-def _try_move(packing: Packing, allowed: float, state: RandomState) -> tuple[float, int]:
+def _next_mover(packing: Packing, overloaded: int, state: RandomState) -> int:
+    """Often a customer of an overloaded facility; else any, mostly one that loses little."""
+    if overloaded > 0 and uniform(state) < 0.3:
+        facility = packing.overloaded[below(state, overloaded)]
+        if packing.load[facility] > packing.room[facility]:
+            return _someone_at(packing, facility, -1, state)
+    return _early(packing.movers, 0, len(packing.movers), state)
+
+
+@hot
+def _early(values: Ints, first: int, end: int, state: RandomState) -> int:
+    """A random one of a range of values, the first ones more often; -1 if there are none."""
+    share = uniform(state)
+    return int(values[first + int((end - first) * share * share * share)]) if first < end else -1
+
+
+@hot
+def _try_move(
+    packing: Packing, mover: int, allowed: float, state: RandomState
+) -> tuple[float, int]:
     """Move a customer, and perhaps one out of its way. Gives the changes in `_measure`."""
     options = packing.options
-    mover = packing.movers[int(len(packing.movers) * uniform(state) ** 2)]
     old, new = packing.taken[mover], _other_option(packing, mover, -1, state)
     if options.appeal[mover, new] == np.inf:
         return 0.0, 0
@@ -113,8 +138,9 @@ def _try_move(packing: Packing, allowed: float, state: RandomState) -> tuple[flo
     cost, penalty, overloaded = _shift(packing, mover, new)
     if cost + penalty <= allowed:
         return cost, overloaded
-    ejected = _someone_at(packing, target, mover, state)
-    if ejected >= 0 and packing.load[target] > packing.room[target]:
+    is_crowded = packing.load[target] > packing.room[target]
+    ejected = _someone_at(packing, target, mover, state) if is_crowded else -1
+    if ejected >= 0:
         back, onward = packing.taken[ejected], _other_option(packing, ejected, source, state)
         if options.appeal[ejected, onward] < np.inf:
             more = _shift(packing, ejected, onward)
@@ -133,18 +159,18 @@ def _other_option(packing: Packing, customer: int, favoured: int, state: RandomS
         for option in range(count):
             if packing.options.facility[customer, option] == favoured:
                 return option
-    option = int((count - 1) * uniform(state) ** 2)
+    option = int((count - 1) * uniform(state) * uniform(state))
     return option + (option >= packing.taken[customer])
 
 
 @hot
 def _someone_at(packing: Packing, facility: int, mover: int, state: RandomState) -> int:
-    first, count = packing.first[facility], packing.first[facility + 1] - packing.first[facility]
     for _ in range(8):
-        customer = packing.takers[first + int(count * uniform(state) ** 2)]
-        there = packing.options.facility[customer, packing.taken[customer]] == facility
-        if there and customer != mover:
-            return int(customer)
+        customer = _early(
+            packing.takers, packing.first[facility], packing.first[facility + 1], state
+        )
+        if customer >= 0 and customer != mover and packing.at[customer] == facility:
+            return customer
     return -1
 
 
@@ -160,5 +186,5 @@ def _shift(packing: Packing, customer: int, option: int) -> tuple[float, float, 
         after = max(packing.load[facility] - packing.room[facility], 0.0)
         penalty += (packing.rent[facility] + packing.surcharge[facility]) * (after - before)
         overloaded += int(after > 0) - int(before > 0)
-    packing.taken[customer] = option
+    packing.taken[customer], packing.at[customer] = option, options.facility[customer, option]
     return options.cost[customer, option] - options.cost[customer, old], penalty, overloaded

@@ -23,6 +23,8 @@ PRODUCT_PASSES = 2
 
 
 class MultiCriteriaPricer(Pricer[Schedule]):
+    refinements = 2
+
     def __init__(self, view: StockNetwork) -> None:
         self._view, self._sources = view, len(view.source_ids)
         sites = replace(view.facilities, opening_cost=view.site_cost)

@@ -29,8 +29,8 @@ class View(Protocol[Solution]):
 class Pricer(ABC, Generic[Solution]):
     """Prices open sets, and remembers the best feasible solution that it has met."""
 
-    # Whether `price` gives the best cost of a set, so that `refine` has nothing to add.
-    is_exact = False
+    # How many sets are worth refining after a walk: none, if `price` gives a set's best cost.
+    refinements = 0
 
     def __init__(
         self, view: View[Solution], tiers: Sequence[SiteChoice], most_load: float, needed: float

@@ -4,6 +4,9 @@ Nodes are the senders, then the receivers, then a root. No arc has a capacity, s
 just its spanning tree, which is cheap to copy and stays feasible when a sender closes: that only
 makes its lanes prohibitive. A sender's arc in the tree points up and a receiver's down. Arcs
 without flow point down, which prevents cycling (Cunningham, 1976).
+
+Most receivers are leaves. They are on no list of children, so moving a subtree never visits them,
+and their prices and depths are worked out only when needed.
 """
 
 from typing import NamedTuple
@@ -55,16 +58,20 @@ class Arc(NamedTuple):
 
 
 @kernel
-def link_children(tree: Tree) -> None:
+def link_children(tree: Tree, senders: int) -> None:
     tree.child.fill(NONE)
-    for node in range(len(tree.parent) - 1):
-        _attach(tree, node, tree.parent[node])
+    for node in range(len(tree.parent) - 1):  # senders come first, and hang on no sender
+        if node < senders or tree.child[node] != NONE:
+            _attach(tree, node, tree.parent[node])
 
 
 @kernel
 def optimise(network: Network, tree: Tree, is_open: Bools, floor: Floats, work: int) -> bool:
     """Pivot for about `work` steps, and say whether the tree is optimal."""
     root = len(tree.parent) - 1
+    for node in range(len(is_open), root):  # these costs may have changed
+        if tree.parent[node] == root:
+            tree.cost[node] = network.shortage_cost[node - len(is_open)]
     node = tree.child[root]
     while node != NONE:
         _reprice(network, tree, is_open, floor, node)
@@ -77,7 +84,7 @@ def optimise(network: Network, tree: Tree, is_open: Bools, floor: Floats, work: 
         best, lanes = _best_arc_at(network, tree, is_open, floor, node, best)
         node, quiet, work = (node + 1 if node + 1 < root else 0), quiet + 1, work - lanes
         if best.tail != NONE and quiet % NODES_PER_PIVOT == 0:
-            work -= 4 * _reprice(network, tree, is_open, floor, _pivot(network, tree, best))
+            work -= 4 * _pivot(network, tree, is_open, floor, best)
             quiet, best = 0, nothing
             if work < 0:
                 return False
@@ -101,14 +108,15 @@ def _best_arc_at(
     network: Network, tree: Tree, is_open: Bools, floor: Floats, node: int, best: Arc
 ) -> tuple[Arc, int]:
     """The arc of this node that saves more than `best`, or `best`; and the work that it took."""
-    price, receiver = tree.price[node], node - len(is_open)
+    receiver = node - len(is_open)
     if receiver < 0:
         head, cost = network.spare_to[node], network.spare_cost[node]
-        saving = tree.price[head] - price - cost
+        saving = _receiver_price(network, tree, is_open, head) - tree.price[node] - cost
         return (Arc(saving, node, head, cost, 0) if saving > best.saving else best), 1
     owner, shortage_cost = network.owner[receiver], network.shortage_cost[receiver]
     if owner != NONE and not is_open[owner]:
         return best, 1
+    price = _receiver_price(network, tree, is_open, node)
     if price - shortage_cost > best.saving:
         best = Arc(price - shortage_cost, len(tree.price) - 1, node, shortage_cost, 0)
     lane, end = network.first[receiver], network.first[receiver + 1]
@@ -123,17 +131,47 @@ def _best_arc_at(
 
 
 @hot
-def _pivot(network: Network, tree: Tree, arc: Arc) -> int:
-    """Bring an arc into the tree, and give the top of the subtree that moved."""
+def _receiver_price(network: Network, tree: Tree, is_open: Bools, node: int) -> float:
+    parent = tree.parent[node]
+    if parent == NONE:
+        return 0.0
+    is_barred = tree.is_lane[node] and not is_open[parent]
+    return float(tree.price[parent] + (2 * network.prohibitive if is_barred else tree.cost[node]))
+
+
+@hot
+def _pivot(network: Network, tree: Tree, is_open: Bools, floor: Floats, arc: Arc) -> int:
+    """Bring an arc into the tree, and count the nodes that get new prices."""
     senders = len(network.spare_to)
+    if _is_leaf(tree, senders, arc.head):
+        _attach(tree, arc.head, tree.parent[arc.head])
+        tree.price[arc.head] = _receiver_price(network, tree, is_open, arc.head)
+        tree.depth[arc.head] = tree.depth[tree.parent[arc.head]] + 1
     amount, leaving, apex, on_tail_side = _blocking_arc(tree, senders, arc)
     for node, change in ((arc.tail, -amount), (arc.head, amount)):
         while amount > 0 and node != apex:
             tree.flow[node] += change if node < senders else -change
             node = tree.parent[node]
     top, parent = (arc.tail, arc.head) if on_tail_side else (arc.head, arc.tail)
-    node, flow, cost, is_lane = top, amount, arc.cost, arc.is_lane
-    while True:  # turn the path from the new arc to the leaving one upside down
+    cut_from = tree.parent[leaving]
+    _rehang(tree, top, parent, leaving, amount, arc)
+    count = _reprice(network, tree, is_open, floor, top)
+    for node in (leaving, cut_from):
+        if _is_leaf(tree, senders, node):
+            _detach(tree, node)
+    return count
+
+
+@hot
+def _is_leaf(tree: Tree, senders: int, node: int) -> bool:
+    return bool(node >= senders and tree.child[node] == NONE and tree.parent[node] != NONE)
+
+
+@hot
+def _rehang(tree: Tree, node: int, parent: int, leaving: int, flow: float, arc: Arc) -> None:
+    """Hang `node` on the new arc, turning the path from there to `leaving` upside down."""
+    cost, is_lane = arc.cost, arc.is_lane
+    while True:
         above = tree.parent[node]
         _detach(tree, node)
         _attach(tree, node, parent)
@@ -141,7 +179,7 @@ def _pivot(network: Network, tree: Tree, arc: Arc) -> int:
         tree.cost[node], cost = cost, tree.cost[node]
         tree.is_lane[node], is_lane = is_lane, tree.is_lane[node]
         if node == leaving:
-            return top
+            return
         node, parent = above, node
 
 

@@ -54,5 +54,5 @@ def first_feasible(instance: Instance, run: Run) -> Plan | None:
             start = walker.fitted(wish)
             walker.refine_set(start, run)
             walker.walk(start, run, walker.priced + PRICED_PER_RESTART, until_feasible=True)
-            walker.refine(5, run)
+            walker.refine(run)
     return pricer.best_plan()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hybrid_lrp.heuristics.search.flows.shortlist import shortlisted
 from hybrid_lrp.heuristics.search.flows.simplex import NONE, Network, Tree, link_children, optimise
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.runtime.run import Run
@@ -14,6 +15,8 @@ from hybrid_lrp.instances.runtime.run import Run
 WORK_PER_CALL = 5_000_000
 # Rounding errors could make the simplex cycle; any tree is still a solution.
 MOST_CALLS = 2_000
+SHORTLIST_FROM = 100_000  # lanes of open senders
+MOST_SHORTLISTS = 40
 NOISE = 1e-13  # flows this small, relative to the largest amount, are rounding errors
 
 
@@ -92,10 +95,10 @@ class Transport:
         # At first nothing is sent, and all is short.
         spare = np.bincount(network.spare_to, supply, nodes)[self._senders : -1]
         self.tree.flow[:-1] = np.concatenate([supply, np.maximum(demand - spare, 0.0)])
-        self.tree.cost[:-1] = np.concatenate([network.spare_cost, network.shortage_cost])
-        self.tree.parent[:] = nodes - 1
+        self.tree.cost[: self._senders] = network.spare_cost
+        self.tree.parent[:-1], self.tree.parent[-1] = nodes - 1, NONE
         self.tree.parent[: self._senders] = network.spare_to
-        link_children(self.tree)
+        link_children(self.tree, self._senders)
         self.keep()
 
     def fork(self) -> "Transport":
@@ -109,20 +112,39 @@ class Transport:
         """Start later solves from the present solution."""
         self._kept = self._floats.copy(), self._ints.copy()
 
-    def solve(self, is_open: Bools, run: Run) -> tuple[float, float]:
+    def solve(
+        self, is_open: Bools, run: Run, shortage_cost: Floats | None = None
+    ) -> tuple[float, float]:
         """The least cost of the flows, and the forbidden shortage that could not be avoided."""
         self._floats[:], self._ints[:] = self._kept
-        sending = is_open & self._can_send
-        for _ in range(MOST_CALLS):
-            poll(run)
-            if optimise(self.network, self.tree, sending, self._floor, WORK_PER_CALL):
-                break
-        else:
-            raise Stopped
+        sending, network = is_open & self._can_send, self.network
+        if shortage_cost is not None:
+            network = network._replace(shortage_cost=shortage_cost)
+        if network.ranked and np.count_nonzero(sending) * len(network.owner) > SHORTLIST_FROM:
+            self._approach(network, sending, run)
+        self._optimise(network, sending, run)
         flow, cost = self.tree.flow, self.tree.cost
-        is_short = cost >= self.network.prohibitive
+        is_short = cost >= network.prohibitive
         shortage = flow[is_short & (flow > self._noise)].sum()
         return float((flow * cost).sum(where=~is_short)), float(shortage)
+
+    def _approach(self, network: Network, sending: Bools, run: Run) -> None:
+        """Solve on shortlists until no receiver is short for want of a lane."""
+        receivers = slice(self._senders, -1)
+        for _ in range(MOST_SHORTLISTS):
+            short = shortlisted(network, self.sender_prices, sending)
+            self._optimise(short, sending, run)
+            lacks = (self.tree.is_lane[receivers] == 0) & (self.tree.flow[receivers] > self._noise)
+            lacks &= self.tree.parent[receivers] >= self._senders
+            if not (lacks & (short.shortage_cost < network.shortage_cost)).any():
+                return
+
+    def _optimise(self, network: Network, sending: Bools, run: Run) -> None:
+        for _ in range(MOST_CALLS):
+            poll(run)
+            if optimise(network, self.tree, sending, self._floor, WORK_PER_CALL):
+                return
+        raise Stopped
 
     def flows(self) -> tuple[Ints, Ints, Floats]:
         """The sender, the receiver and the amount of each lane in use."""

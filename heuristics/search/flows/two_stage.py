@@ -16,8 +16,6 @@ from hybrid_lrp.instances.runtime.run import Run
 
 
 class TwoStagePricer(TransportPricer[Shipments]):
-    is_exact = True
-
     def __init__(self, view: TwoStage, run: Run) -> None:
         total = float(view.demand.sum())
         tiers = [view.sources, view.facilities] if view.has_trunk else [view.facilities]

@@ -12,8 +12,8 @@ from hybrid_lrp.heuristics.search.flows.pricer import Pricer
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.runtime.run import Run
 
-TENURE = (1, 6)  # the steps for which a site that has changed stays as it is
-LEARNING_RATE = 0.3
+TENURE = (1, 4)  # the steps for which a site that has changed stays as it is
+LEARNING_RATE = 0.1
 MOST_REMEMBERED = 200_000
 TRIES = 8  # the most neighbours priced in one step
 
@@ -45,7 +45,12 @@ class Walker:
         return np.concatenate([fitted_set(t, wish[span], self.pricer.needed) for t, span in tiers])
 
     def walk(
-        self, is_open: Bools, run: Run, most_priced: float, until_feasible: bool = False
+        self,
+        is_open: Bools,
+        run: Run,
+        most_priced: float,
+        held: Bools | None = None,
+        until_feasible: bool = False,
     ) -> None:
         """Move from set to set until `patience` steps bring no better one, or `priced` is reached."""
         if len(self._values) > MOST_REMEMBERED:
@@ -53,6 +58,8 @@ class Walker:
             self._unrefined.clear()
         value = least = self._price(is_open, run)
         visited, free_at = {_key(is_open)}, np.zeros(len(is_open))
+        if held is not None:
+            free_at[held] = self._patience
         step = last_gain = 0
         while step - last_gain < self._patience and self.priced < most_priced:
             if until_feasible and self.pricer.best is not None:
@@ -69,11 +76,26 @@ class Walker:
             if value < least:
                 least, last_gain = value, step
 
-    def refine(self, count: int, run: Run) -> None:
-        """Work real solutions out for up to `count` of the best sets that have had none."""
-        for _ in range(min(count, len(self._unrefined))):
-            key = heapq.heappop(self._unrefined)[1]
-            self.refine_set(self._set_of(key), run)
+    def kicked(self, is_open: Bools, run: Run) -> Bools:
+        """A neighbour by one of a random tier's best moves, however much it seems to cost."""
+        self._price(is_open, run)
+        self.pricer.keep()
+        span = self.pricer.spans[self.rng.integers(len(self.pricer.spans))]
+        held = np.ones(len(is_open), bool)
+        held[span] = False
+        moves = [sites for _, sites in self._moves(is_open, held, run)]
+        neighbour = is_open.copy()
+        if moves:
+            neighbour[moves[int(len(moves) * self.rng.random() ** 2)]] ^= True
+        return neighbour
+
+    def refine(self, run: Run) -> None:
+        """Work real solutions out: for the best sets that have had none, and again for the best."""
+        for turn in range(self.pricer.refinements):
+            if turn % 2 == 0 and self._unrefined:
+                self.refine_set(self._set_of(heapq.heappop(self._unrefined)[1]), run)
+            elif sets := self.best_sets(int(self.rng.integers(1, 9))):
+                self.refine_set(sets[-1], run)
 
     def refine_set(self, is_open: Bools, run: Run) -> None:
         self.priced += 1
@@ -125,7 +147,7 @@ class Walker:
     def _price(self, is_open: Bools, run: Run) -> Value:
         self.priced += 1
         value, key = Value(*self.pricer.price(is_open, run)), _key(is_open)
-        if key not in self._values and value.shortage == 0 and not self.pricer.is_exact:
+        if key not in self._values and value.shortage == 0 and self.pricer.refinements:
             heapq.heappush(self._unrefined, (value, key))
         self._values[key] = value
         return value
