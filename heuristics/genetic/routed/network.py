@@ -32,7 +32,7 @@ class Fleet(NamedTuple):
     max_distance: Floats
     max_duration: Floats
     speed: Floats
-    count: Floats
+    available: Floats  # the type's `count`
     fixed_cost: Floats
     rate: Floats  # the cost per distance
     largest: Floats  # the capacities of single vehicles, largest first, as many as there are depots
@@ -116,7 +116,7 @@ def _fleet(leg: Leg) -> Fleet:
         max_distance=padded(fleet.max_distance),
         max_duration=padded(fleet.max_duration),
         speed=fleet.speed.copy(),
-        count=fleet.count.copy(),
+        available=fleet.count.copy(),
         fixed_cost=fleet.fixed_cost.copy(),
         rate=fleet.cost_per_distance.copy(),
         largest=largest,

@@ -29,9 +29,9 @@ def rule_out_far_depots(network: Network, first: int, last: int) -> None:
 def _may_reach(network: Network, depot: int, stop: int) -> bool:
     fleet, home = network.fleet, depot_node(network, depot)
     length = lane(network, home, stop) + lane(network, stop, home)
-    for vehicle in range(len(fleet.count)):
+    for vehicle in range(len(fleet.available)):
         fits = can_drive(fleet, vehicle, network.demand[stop], length, network.service_time[stop])
-        if fits and fleet.count[vehicle] > 0:
+        if fits and fleet.available[vehicle] > 0:
             return True
     return length == np.inf  # a missing lane says nothing of the other ways
 

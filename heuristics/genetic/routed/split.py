@@ -48,7 +48,7 @@ def split(network: Network, depot_of: Ints, stops: Ints) -> tuple[Ints, float, i
 
     Also the cost of the routes, and the number of stops that no split reaches.
     """
-    tour, types = _measured(network, depot_of, stops), len(network.fleet.count)
+    tour, types = _measured(network, depot_of, stops), len(network.fleet.available)
     width, tracked = 1, 0
     while True:
         labels = new_labels(len(stops) + 1, width, tracked)
@@ -105,7 +105,7 @@ def _extend(network: Network, tour: Tour, labels: Labels, span: Span, first: int
         if load > fleet.largest[0] or driven > fleet.farthest or driven == np.inf:
             break
         length = driven + tour.inbound[last]
-        for vehicle in range(len(fleet.count) if length < np.inf else 0):
+        for vehicle in range(len(fleet.available) if length < np.inf else 0):
             if can_drive(fleet, vehicle, load, length, service_time):
                 cost = fleet.fixed_cost[vehicle] + fleet.rate[vehicle] * length
                 if _offer_route(network, labels, span, first, last + 1, vehicle, cost):
@@ -120,9 +120,9 @@ def _offer_route(
 ) -> bool:
     """Add a route to each label at `start` with such a vehicle left. Returns whether any has."""
     fleet, new, is_available = network.fleet, draft(labels), False
-    is_counted = labels.width > 1 and fleet.count[vehicle] < np.inf
+    is_counted = labels.width > 1 and fleet.available[vehicle] < np.inf
     for label in range(start * labels.width, start * labels.width + labels.sizes[start]):
-        if (labels.used[label, vehicle] if is_counted else 0) >= fleet.count[vehicle]:
+        if (labels.used[label, vehicle] if is_counted else 0) >= fleet.available[vehicle]:
             continue
         is_available = True
         routes = labels.routes[label] + 1 if end < span.end and span.max_routes < np.inf else 0
@@ -161,7 +161,7 @@ def _route_starts(labels: Labels, label: int, positions: int) -> Ints:
 
 @inline
 def _keeps_the_counts(network: Network, tour: Tour, vehicle_at: Ints) -> bool:
-    vehicles_left, routes_left = network.fleet.count.copy(), network.max_routes.copy()
+    vehicles_left, routes_left = network.fleet.available.copy(), network.max_routes.copy()
     for position, vehicle in enumerate(vehicle_at):
         if vehicle != NONE:
             vehicles_left[vehicle] -= 1

@@ -66,7 +66,8 @@ def _rankings(priorities: Ints, sender_count: int) -> tuple[Ints, Ints]:
         nodes[count - 1 - priorities[node]] = node
     ranked = np.zeros(count, np.int64)
     next_sender, next_receiver = 0, sender_count
-    for node in nodes:
+    for position in range(count):
+        node = nodes[position]
         if node < sender_count:
             ranked[next_sender] = node
             next_sender += 1
