@@ -15,12 +15,14 @@ LONGEST_NAME = 200  # readers take 255 characters, and Pyomo adds a few to a row
 
 def write_model(instance: Instance, path: str | Path, formulation: str = "flow") -> None:
     """Names read as in the model, such as `delivery(F1,C7)`."""
+    from pyomo.opt import WriterFactory
+
     suffix = Path(path).suffix.lower()
     if suffix not in MODEL_SUFFIXES:
         raise InputError(f"{path}: a model is written as .lp or .mps")
     model = models.model(instance, formulation)
     with replacing(path) as temporary:
-        model.write(str(temporary), format=suffix[1:], io_options={"labeler": _Labeler()})
+        WriterFactory(suffix[1:])(model, str(temporary), lambda _: True, {"labeler": _Labeler()})
 
 
 def _escaped(part: Any) -> str:

@@ -16,6 +16,9 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 
 __all__ = ["Parameters", "model_size", "solve", "solve_model"]
 
+# Listed routes that are worth building into a model, for each second of the time limit.
+ROUTES_PER_SECOND = 8_000
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -33,7 +36,8 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
 
     formulation = parameters.formulation
     if formulation == "auto":
-        formulation = "routes" if models.has_few_routes(instance) else "flow"
+        affordable = ROUTES_PER_SECOND * max(run.time_limit, 1.0)
+        formulation = "routes" if models.has_few_routes(instance, affordable) else "flow"
     models.require_model(instance, formulation)
     share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,13 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Run, relative_gap
 
+PROOF_OPTIONS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 POLISH_OPTIONS = {"primal_feasibility_tolerance": 1e-9}
 
 
@@ -46,24 +52,32 @@ class ModelSolver:
         isolate: bool | None,
     ) -> Verdict:
         self._offered, nodes = start, 0
+        most_nodes = math.inf if run.iterations is None else run.iterations
         point = None if start is None else self._values_of(start)
-        for part in self._parts(run, report):
-            limits = replace(run, iterations=run.iterations and max(0, run.iterations - nodes))
-            solution = self._solve_part(part, point, options, limits, report, isolate)
+        for part in self._parts(run, report, isolate):
+            part = part._replace(most_nodes=min(part.most_nodes, most_nodes - nodes))
+            solution = self._solve_part(part, point, options, run, report, isolate)
             nodes += solution.nodes
-            if solution.status not in ("optimal", "infeasible"):
-                return Verdict(solution.status, nodes)
             report(News(bound := min(solution.bound, part.rest_costs)))
-            point = self._best if self.cost <= run.board.cost and len(self._best) else point
+            if self.cost < math.inf and self.cost <= run.board.cost:
+                point = self._best
+            if self._is_proven(bound, run) or run.should_stop() or nodes >= most_nodes:
+                break
+        if solution.status not in ("optimal", "infeasible"):
+            return Verdict(solution.status, nodes)
         if math.isinf(bound):
             return Verdict("infeasible", nodes)
-        is_proven = relative_gap(self._known_cost(run), bound) <= max(run.gap, OPTIMALITY_GAP)
-        return Verdict("optimal" if is_proven else "imprecise", nodes)
+        if self._is_proven(bound, run):
+            return Verdict("optimal", nodes)
+        return Verdict("stopped" if bound >= part.rest_costs else "imprecise", nodes)
+
+    def _is_proven(self, bound: float, run: Run) -> bool:
+        return relative_gap(self._known_cost(run), bound) <= max(run.gap, OPTIMALITY_GAP)
 
     def _known_cost(self, run: Run) -> float:
         return min(self.cost, run.board.cost)
 
-    def _parts(self, run: Run, report: Report) -> Iterable[Part]:
+    def _parts(self, run: Run, report: Report, isolate: bool | None) -> Iterable[Part]:
         def on_bound(bound: float) -> None:
             report(News(bound))
 
@@ -71,8 +85,9 @@ class ModelSolver:
         if self._is_own.sum() == self.model.own_row_count:  # cuts rest on all the model's rules
             program = tightened(self.model, self.compiled, run, on_bound)
         if self.model.has_many_columns:
-            return widening_parts(program, run, lambda: self._known_cost(run), on_bound)
-        return [Part(program)]
+            return widening_parts(program, run, lambda: self._known_cost(run), on_bound, isolate)
+        # On arcs, HiGHS seldom improves on the plan of any routing heuristic.
+        return [Part(program, is_proof=self.model.instance.is_routed and self._offered is not None)]
 
     def _solve_part(
         self,
@@ -91,9 +106,9 @@ class ModelSolver:
             part.program,
             run,
             start,
-            node_limit=run.iterations,
+            node_limit=int(part.most_nodes) if part.most_nodes < math.inf else None,
             gap=run.gap,
-            options=options,
+            options={**(PROOF_OPTIONS if part.is_proof else {}), **options},
             on_incumbent=consider,
             on_bound=lambda bound: report(News(min(bound, part.rest_costs))),
             offer=(lambda: self._offer(run)) if math.isfinite(run.time_limit) else None,

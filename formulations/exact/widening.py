@@ -12,9 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.formulations.highs import Program, solve_program
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.runtime.run import Run, relative_gap
 
 FIRST_COLUMNS, GROWTH = 600, 4
+LP_SHARE_OF_TIME = 0.4
+NEAR_GAP = 0.025
+TRIAL_NODES = 100  # for a part that is likely to give a plan but no proof
 
 
 class Part(NamedTuple):
@@ -22,13 +25,20 @@ class Part(NamedTuple):
 
     program: Program
     rest_costs: float = math.inf
+    most_nodes: float = math.inf
+    is_proof: bool = False  # a plan near the optimum is known, so the time goes to the bound
 
 
 def widening_parts(
-    program: Program, run: Run, best_cost: Callable[[], float], on_bound: Callable[[float], None]
+    program: Program,
+    run: Run,
+    best_cost: Callable[[], float],
+    on_bound: Callable[[float], None],
+    isolate: bool | None,
 ) -> Iterator[Part]:
     """Ever larger parts. The last is one outside which nothing is cheaper than `best_cost()`."""
-    lp = solve_program(program.relaxed(), run, options={"presolve": "off"}, isolate=False)
+    stage = run.stage(LP_SHARE_OF_TIME * run.time_left)
+    lp = solve_program(program.relaxed(), stage, options={"presolve": "off"}, isolate=isolate)
     if lp.reduced_costs is None:
         yield Part(program)
         return
@@ -39,10 +49,13 @@ def widening_parts(
     while True:
         # Rather than stop just short of the proof, take all that could matter.
         useful = np.searchsorted(ladder, best_cost() * (1 + 1e-9), side="right")
-        count = useful if useful <= 2 * size else size
+        is_near = relative_gap(best_cost(), lp.objective) <= NEAR_GAP
+        count = useful if useful <= (GROWTH**2 if is_near else 2) * size else size
         rest_costs = float(ladder[count]) if count < len(ladder) else math.inf
         upper = np.where(with_column >= rest_costs, 0.0, program.upper)
-        yield Part(replace(program, upper=upper), rest_costs)
-        if rest_costs >= best_cost():
+        is_last = rest_costs >= best_cost()
+        nodes = math.inf if is_last else TRIAL_NODES
+        yield Part(replace(program, upper=upper), rest_costs, nodes, is_last and is_near)
+        if is_last:
             return
         size *= GROWTH

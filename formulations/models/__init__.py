@@ -53,9 +53,9 @@ def require_model(instance: Instance, formulation: str = "flow") -> None:
     require_fit(instance, formulation)
 
 
-def has_few_routes(instance: Instance) -> bool:
+def has_few_routes(instance: Instance, most: float = MOST_ROUTES) -> bool:
     is_small = instance.is_routed and len(instance.customers) <= MOST_STOPS
-    return is_small and route_count(delivery_leg(instance)) <= MOST_ROUTES
+    return is_small and route_count(delivery_leg(instance)) <= min(most, MOST_ROUTES)
 
 
 def _unmet_by_paper(instance: Instance) -> list[str]:

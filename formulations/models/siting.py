@@ -23,6 +23,8 @@ from hybrid_lrp.instances.plan import Flow, Plan
 
 
 class SitingModel(base.PlanModel):
+    has_many_columns = True
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         network = siting(instance)

@@ -29,7 +29,7 @@ def driven(arcs: Iterable[Arc]) -> Any:
 
 
 class ArcLeg(LegBlock):
-    """Moves are three variables, `leave`, `drive` and `back`: a depot and a stop may share an id."""
+    """Moves are `leave`, `drive` and `back`, kept apart as a depot and a stop may share an id."""
 
     def _add_moves(self, usable: Bools, names: Sequence[str], types: Sequence[int]) -> None:
         """A "vehicle" is a type or, in the paper's model, one vehicle; `types` has each one's."""

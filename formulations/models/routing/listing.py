@@ -14,7 +14,7 @@ from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
 from hybrid_lrp.instances.legs import Leg, Trip
 
 MOST_STOPS = 62  # the bits of a mask
-MOST_ROUTES = 60_000
+MOST_ROUTES = 300_000
 
 
 class _Level(NamedTuple):
