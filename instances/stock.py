@@ -5,6 +5,7 @@ customers. The four legs are the four blocks of a [sender, receiver] matrix. Day
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,18 @@ class StockNetwork:
     def shape(self) -> tuple[int, int, int, int]:
         """That of `Schedule.amounts`."""
         return len(self.demand), len(self.product_ids), len(self.distance), self.distance.shape[1]
+
+    @cached_property
+    def useful_supply(self) -> Floats:
+        """`supply`, cut to what a plan could want, for 999999999 may stand for no limit."""
+        to_come = np.cumsum(self.demand.sum(axis=2)[::-1], axis=0)[::-1]
+        return np.minimum(self.supply, (to_come + self.min_inflow.sum(axis=1))[:, :, None])
+
+    @cached_property
+    def most_goods(self) -> Floats:
+        """Per product, the most that some optimal plan ever has in all its facilities."""
+        wanted = self.demand.sum(axis=(0, 2)) + len(self.demand) * self.min_inflow.sum(axis=1)
+        return np.minimum(self.supply.sum(axis=(0, 2)), wanted) + self.stock.sum(axis=1)
 
     @property
     def has_fuel(self) -> bool:

@@ -14,8 +14,9 @@ NOISE = 1e-9  # of an amount, relative to its limit
 def lane_limits(view: StockNetwork) -> Floats:
     """[day, product, sender, receiver]: the most that some optimal plan sends; 0 for no lane."""
     goods = np.cumsum(view.supply.sum(axis=2), axis=0) + view.stock.sum(axis=1)
+    goods = np.minimum(goods, view.most_goods)
     held = np.minimum(goods[:, :, None], view.facilities.capacity) * ~view.facilities.forced_closed
-    sent = np.concatenate([view.supply, held], axis=2)
+    sent = np.concatenate([view.useful_supply, held], axis=2)
     received = np.concatenate([np.minimum(held, view.throughput), view.demand], axis=2)
     return np.minimum(sent[..., None], received[:, :, None]) * np.isfinite(view.distance)
 
@@ -71,11 +72,11 @@ class ScheduleCore:
         view, opened = self._view, self._opened
         (days, products, sources), count = view.supply.shape, len(opened)
         sender, receiver = self._cells[2:]
-        build.rows(view.supply.size, self._total(sender, sources), upper=view.supply.ravel())
+        build.rows(view.supply.size, self._total(sender, sources), upper=view.useful_supply.ravel())
         demand, received = view.demand.ravel(), self._total(receiver - count, view.demand.shape[2])
         build.rows(len(demand), received, lower=demand, upper=demand)
 
-        goods = view.supply.sum(axis=(0, 2)) + view.stock.sum(axis=1)
+        goods = view.most_goods
         each = np.arange(days * products * count).reshape(days, products, count)
         held = build.columns(np.zeros(each.shape), goods[:, None])  # stock plus inflow
         inflow = self._total(receiver, count)

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hybrid_lrp.check import audit
-from hybrid_lrp.formulations.highs import Program, solve_program
+from hybrid_lrp.formulations.highs import Program, Solution, solve_program
 from hybrid_lrp.heuristics.search.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
 
 GROWTH, SHRINKAGE, SMALLEST = 1.3, 0.7, 50
-SHORTEST_SECONDS, TIME_SHARE = 1.0, 0.15  # the share is of the time so far and to come, or less
+# A core's time is a share of a horizon that grows with the time spent, up to the time limit.
+SHORTEST_SECONDS, TIME_SHARE, FIRST_HORIZON = 1.0, 0.15, 10.0
 NODES = 500  # in place of seconds, where there is no time limit
 # Without a solution to restrict it to, a problem of up to this many lanes is tried whole.
 MOST_LANES_BLIND = 200_000
@@ -30,7 +31,7 @@ class Cores(ABC):
 
     def __init__(self, instance: Instance, walker: Walker, size: int, lanes: int) -> None:
         self._instance, self._walker, self._pricer = instance, walker, walker.pricer
-        self._lanes, self._patience = lanes, 1.0
+        self._lanes, self._whole_effort = lanes, 1.0
         self.size = float(size)  # about how many lanes are left to HiGHS
         self.tried = 0
         self.exhausted = False  # HiGHS has finished the whole problem
@@ -51,30 +52,30 @@ class Cores(ABC):
 
     def improve(self, run: Run) -> None:
         self.tried += 1
-        is_blind = self._pricer.best is None
-        is_whole = self.is_whole or is_blind
+        is_whole = self.is_whole or self._pricer.best is None
         core = self._whole() if is_whole else self._around_best(run)
-        horizon = min(run.time_limit, 10 + run.elapsed)
-        seconds = self._patience * max(SHORTEST_SECONDS, TIME_SHARE * horizon)
-        is_timed = math.isfinite(run.time_limit)
-        part = run.subproblem(
-            # What follows HiGHS needs a moment too.
-            min(seconds, 0.9 * run.time_left) if is_timed else math.inf,
-            workers=1,
-            seed=int(self._walker.rng.integers(2**31)),
-        )
-        nodes = None if is_timed else int(self._patience * NODES)
-        solution = solve_program(core.program, part, core.start, node_limit=nodes)
-        is_finished = solution.status in ("optimal", "infeasible")
+        solution = self._solve(core, self._whole_effort if is_whole else 1.0, run)
         if solution.values is not None and solution.objective < self._pricer.best_cost * (1 - 1e-9):
             core.take(solution.values, run)
-        # HiGHS works to tolerances: its answer counts only if our own best solution matches it.
-        if is_whole and is_finished and self._pricer.best_cost <= solution.objective * (1 + 1e-6):
-            self.exhausted = self._pricer.best is None or solution.status == "optimal"
-        if is_whole and not is_finished:
-            self._patience *= 2 if is_blind else 1
+        is_finished = solution.status in ("optimal", "infeasible")
+        if is_whole and is_finished:
+            # HiGHS works to tolerances: its answer counts only if our own best solution matches it.
+            self.exhausted = math.isclose(self._pricer.best_cost, solution.objective, rel_tol=1e-6)
+        elif is_whole:
+            self._whole_effort *= 2
             self.size = min(self.size, self._lanes)
         self.size = max(SMALLEST, self.size * (GROWTH if is_finished else SHRINKAGE))
+
+    def _solve(self, core: Core, effort: float, run: Run) -> Solution:
+        seconds, nodes = math.inf, None
+        if math.isfinite(run.time_limit):
+            horizon = min(run.time_limit, FIRST_HORIZON + run.elapsed)
+            seconds = effort * max(SHORTEST_SECONDS, TIME_SHARE * horizon)
+            seconds = min(seconds, 0.9 * run.time_left)  # what follows HiGHS needs a moment too
+        else:
+            nodes = int(effort * NODES)
+        part = run.subproblem(seconds, workers=1, seed=int(self._walker.rng.integers(2**31)))
+        return solve_program(core.program, part, core.start, node_limit=nodes)
 
     def _offer_checked(self, solution: Any) -> None:
         view = self._pricer.view

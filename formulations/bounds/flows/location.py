@@ -82,7 +82,7 @@ def _cheapest_inflow(view: StockNetwork, unit_cost: Floats) -> Floats:
     """[product, facility]: worths that no trunk or transfer lane undercuts."""
     sources = len(view.source_ids)
     distance = view.distance[:, : len(view.facilities)]
-    largest_load = np.array([view.supply.sum() + view.stock.sum()])
+    largest_load = view.most_goods.sum(keepdims=True)
     fuel = view.least_fuel_rate(largest_load) * np.where(np.isinf(distance), 0.0, distance)
     unit_cost = unit_cost + fuel
     supplies = view.supply.any(axis=0)[:, :, None]

@@ -29,10 +29,10 @@ def product_flows(
     view: StockNetwork, product: int, sites: Ints, cost: Floats, room: Floats, run: Run
 ) -> ProductFlows:
     """At unit `cost[day, sender, receiver]`, holding at most `room[day, facility]`."""
-    supply, demand = view.supply[:, product], view.demand[:, product]
+    supply, demand = view.useful_supply[:, product], view.demand[:, product]
     stock, least = view.stock[product, sites], view.min_inflow[product, sites]
     (days, sources), count = supply.shape, len(sites)
-    plenty = supply.sum() + stock.sum() + least.sum()
+    plenty = view.most_goods[product] + least.sum()
     door = np.broadcast_to(np.minimum(view.throughput[product, sites], plenty), room.shape)
     store = np.clip(room, 0.0, plenty)
     store_needs = store - stock * (np.arange(days) == 0)[:, None]
