@@ -4,11 +4,12 @@ Each round, HiGHS chooses sites on estimated route costs, the router routes them
 routes correct the estimates. The best choices are then routed again for longer.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.heuristics.routers import find_router
@@ -38,15 +39,32 @@ class Parameters:
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     hybrid = Hybrid(instance, run)
     hybrid.explore(parameters.rounds)
+    hybrid.insist()
     hybrid.race()
     return hybrid.outcome()
 
 
+class Round(NamedTuple):
+    choice: Choice
+    routed_cost: float | None
+
+    def to_dict(self, instance: Instance) -> dict[str, Any]:
+        return {
+            "sources": [*instance.sources.id[self.choice.sources]],
+            "facilities": [*instance.facilities.id[self.choice.facilities]],
+            "estimated_cost": self.choice.estimate,
+            "routed_cost": self.routed_cost,
+        }
+
+
 class Hybrid:
+    """One solve: the choices tried, the plans that they gave, and the time of each stage."""
+
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance, self.run = instance, run
         self.seconds = {"location": 0.0, "routing": 0.0}
-        self.rounds: list[dict[str, Any]] = []
+        self.seeds = itertools.count(run.seed)  # so that a second routing is not the first again
+        self.rounds: list[Round] = []
         self.candidates: list[Candidate] = []  # the cheapest first
         with self._timed("routing"):
             find_router(run.router)  # loaded now, so that no short routing pays for it
@@ -55,25 +73,34 @@ class Hybrid:
             self.locator = Locator(instance, self.routing.leg)
 
     def explore(self, most_rounds: int) -> None:
-        run, poor, first_sites = self.run, 0, None
+        run, poor = self.run, 0
         if run.start is not None:
             self._adopt(self.routing.candidate_of(run.start))
         exploring = run.stage(FOR_ALL_ROUNDS * run.time_limit)
         while len(self.rounds) < most_rounds and poor < MOST_POOR_ROUNDS:
             if exploring.should_stop() or (choice := self._locate(exploring)) is None:
                 break
-            first_sites = choice.facilities if first_sites is None else first_sites
-            cost = self._route(choice)
-            is_close = self.candidates and cost <= (1 + POOR) * self.candidates[0].cost
+            candidate = self._route(choice, 1 if self.candidates else EFFORT_WITHOUT_A_PLAN)
+            self.rounds.append(Round(choice, candidate.cost if candidate else None))
+            if not self.candidates:
+                self.locator.count_on_less()
+            is_close = candidate and candidate.cost <= (1 + POOR) * self.candidates[0].cost
             poor = 0 if is_close else poor + 1
-        if not self.candidates and not run.should_stop():
+
+    def insist(self) -> None:
+        """The model's first choice often fills its sites exactly, and is worth a longer try."""
+        first = self.rounds[0] if self.rounds else None
+        if first and first.routed_cost is None and not self.run.should_stop():
+            self._route(first.choice, 2 * EFFORT_WITHOUT_A_PLAN)
+        if not self.candidates and not self.run.should_stop():
             with self._timed("routing"):
-                plan = repair(self.instance, run.subproblem(), first_sites)
+                sites = first.choice.facilities if first else None
+                plan = repair(self.instance, self.run.subproblem(), sites)
             if plan is not None:
-                self._adopt(self.routing.candidate_of(plan, repaired=True))
+                self._keep(self.routing.candidate_of(plan, repaired=True))
 
     def race(self) -> None:
-        for heat, (most, margin, share) in enumerate(HEATS, 1):
+        for most, margin, share in HEATS:
             field = self.candidates[:most]
             field = [one for one in field if one.cost <= (1 + margin) * field[0].cost]
             if len(field) < min(2, most):
@@ -83,7 +110,7 @@ class Hybrid:
                 if self.run.should_stop():
                     return
                 with self._timed("routing"):
-                    routing = self._subproblem(seconds, share / len(field), heat)
+                    routing = self._subproblem(seconds, share / len(field))
                     self._keep(self.routing.improve(candidate, routing))
 
     def outcome(self) -> Outcome:
@@ -91,7 +118,7 @@ class Hybrid:
         details: dict[str, Any] = {
             "location": {"seconds": seconds["location"], "choices": len(self.rounds)},
             "routing": {"seconds": seconds["routing"], "router": self.run.router},
-            "rounds": self.rounds,
+            "rounds": [one.to_dict(self.instance) for one in self.rounds],
             "repaired": bool(self.candidates and self.candidates[0].repaired),
         }
         return Outcome(self.candidates[0].plan if self.candidates else None, details=details)
@@ -105,31 +132,19 @@ class Hybrid:
         with self._timed("location"):
             return self.locator.choose(exploring.subproblem(seconds))
 
-    def _route(self, choice: Choice) -> float:
-        """Route a choice briefly, though longer while there is no plan at all."""
-        effort = 1 if self.candidates else EFFORT_WITHOUT_A_PLAN
+    def _route(self, choice: Choice, effort: int) -> Candidate | None:
         seconds = effort * FOR_A_ROUTING * self.run.time_limit
         with self._timed("routing"):
-            routing = self._subproblem(seconds, effort * ITERATIONS_IN_A_ROUND, 0)
+            routing = self._subproblem(seconds, effort * ITERATIONS_IN_A_ROUND)
             candidate = self.routing.route(choice, routing)
         if candidate is not None:
             self._adopt(candidate)
-        elif not self.candidates:
-            self.locator.learn(None)
-        self.rounds.append(
-            {
-                "sources": [*self.instance.sources.id[choice.sources]],
-                "facilities": [*self.instance.facilities.id[choice.facilities]],
-                "estimated_cost": choice.estimate,
-                "routed_cost": candidate and candidate.cost,
-            }
-        )
-        return math.inf if candidate is None else candidate.cost
+        return candidate
 
-    def _subproblem(self, seconds: float, share_of_iterations: float, stream: int) -> Run:
+    def _subproblem(self, seconds: float, share_of_iterations: float) -> Run:
         steps = self.run.iterations
         steps = steps and math.ceil(min(1.0, share_of_iterations) * steps)
-        return self.run.subproblem(seconds, iterations=steps, seed=self.run.seed + stream)
+        return self.run.subproblem(seconds, iterations=steps, seed=next(self.seeds))
 
     def _adopt(self, candidate: Candidate) -> None:
         self._keep(candidate)

@@ -70,11 +70,12 @@ class Locator:
             estimate=sites.value,
         )
 
-    def learn(self, candidate: Candidate | None) -> None:
-        """Correct the estimates from the routes of a choice, or from there being none."""
-        if candidate is None:
-            self.fill *= CAUTION
-            return
+    def count_on_less(self) -> None:
+        """After a choice that could not be routed: perhaps no packing fills the vehicles."""
+        self.fill *= CAUTION
+
+    def learn(self, candidate: Candidate) -> None:
+        """Correct the estimates from the routes found."""
         self.delivery.correct(candidate.delivery)
         if self.trunk is not None and candidate.trunk is not None:
             self.trunk.correct(candidate.trunk, candidate.delivery.open_depots)
