@@ -67,7 +67,8 @@ class Hybrid:
         self.rounds: list[Round] = []
         self.candidates: list[Candidate] = []  # the cheapest first
         with self._timed("routing"):
-            find_router(run.router)  # loaded now, so that no short routing pays for it
+            if not run.should_stop():
+                find_router(run.router)  # loaded now, so that no short routing pays for it
             self.routing = Routing(instance)
         with self._timed("location"):
             self.locator = Locator(instance, self.routing.leg)
