@@ -8,8 +8,11 @@ from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Board, Outcome, Run
 
 BOUND_NAME = "mip"
-WITHOUT_PRESOLVE = {"presolve": "off"}
-PRECISE = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+# By how a solve went wrong, the options for the next.
+SAFER_OPTIONS: dict[str, dict[str, Any]] = {
+    "failed": {"presolve": "off"},
+    "imprecise": {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9},
+}
 
 
 class News(NamedTuple):
@@ -37,11 +40,10 @@ def until_trusted(attempt: Attempt, run: Run) -> Outcome:
     while not run.should_stop():
         claims.bound = 0.0
         verdict = attempt(options, claims.hear) or Verdict("stopped")
-        refuted = claims.are_refuted(verdict)
-        if refuted:
+        if claims.are_refuted(verdict):
             _withdraw_bounds(run.board)
             verdict = verdict._replace(status="failed")
-        safer = {"failed": WITHOUT_PRESOLVE, "imprecise": PRECISE}.get(verdict.status, {})
+        safer = SAFER_OPTIONS.get(verdict.status, {})
         if safer.keys() <= options.keys():
             break
         options |= safer

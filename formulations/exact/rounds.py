@@ -45,7 +45,7 @@ def tightened(
             break
         bounds.append(solution.objective / scaled.cost)
         on_bound(bounds[-1])
-        binding = np.flatnonzero(cuts @ solution.values < sides + 1e-6)
+        binding = np.flatnonzero(np.asarray(cuts @ solution.values) < sides + 1e-6)
         if len(bounds) > STALL_ROUNDS and bounds[-1] <= bounds[-1 - STALL_ROUNDS] * (
             1 + STALL_GAIN
         ):

@@ -17,7 +17,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-import hybrid_lrp
 from hybrid_lrp.instances.runtime.run import Run
 
 POLL_SECONDS = 0.02
@@ -89,7 +88,8 @@ def _follow(
 def _import_path() -> str:
     """Our own path without the working folder, where a user may keep a `random.py`."""
     folders = [entry for entry in sys.path if os.path.realpath(entry) != os.path.realpath(".")]
-    return os.pathsep.join([*map(str, folders), str(Path(hybrid_lrp.__file__).parents[1])])
+    package = Path(str(sys.modules["hybrid_lrp"].__file__)).parent
+    return os.pathsep.join(map(str, [*folders, package.parent]))
 
 
 class _Worker:

@@ -35,13 +35,13 @@ def _load_reasons(instance: Instance, leg: str, customers: Customers) -> Iterato
     if not len(fleet):
         yield f"customer {customers.id[0]} needs a {leg} vehicle, but each has a count of 0"
         return
-    largest, heaviest = fleet.capacity.max(), customers.demand.argmax()
+    largest, heaviest = float(fleet.capacity.max()), int(customers.demand.argmax())
     if exceeds(customers.demand[heaviest], largest):
         demand = f"has a demand of {number(customers.demand[heaviest])}"
         vehicle = f"the largest {leg} vehicle carries {number(largest)}"
         yield f"customer {customers.id[heaviest]} {demand}, but {vehicle}"
     carrying = fleet.take(fleet.capacity > 0)
-    total, capacity = customers.demand.sum(), carrying.count @ carrying.capacity
+    total, capacity = customers.demand.sum(), float(carrying.count @ carrying.capacity)
     if exceeds(total, capacity):
         vehicles = f"the {leg} vehicles ({number(carrying.count.sum())} in all)"
         yield f"{number(total)} units need carrying, but {vehicles} take {number(capacity)}"

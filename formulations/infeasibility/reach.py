@@ -29,7 +29,7 @@ def reasons(instance: Instance) -> Iterator[str]:
         return
     facilities = facilities[np.argsort(-instance.facilities.capacity[facilities], kind="stable")]
     reach = _reach(instance, facilities)
-    for customer in waiting[~reach.any(axis=0)[waiting]]:
+    for customer in np.intersect1d(waiting, np.flatnonzero(~reach.any(axis=0))):
         yield _out_of_reach(instance, facilities, customer)
     if instance.problem != "two-stage":
         yield from _too_large(instance, facilities[reach.argmax(axis=0)])
@@ -43,7 +43,8 @@ def _is_supplied(instance: Instance) -> Bools:
         return np.full(len(instance.facilities), sources.any())
     if instance.problem == "multi-criteria" or not len(instance.sources):
         return np.ones(len(instance.facilities), dtype=np.bool_)
-    return np.isfinite(instance.distance_matrix("source", "facility")[sources]).any(axis=0)
+    lanes = instance.distance_matrix("source", "facility")[sources]
+    return np.isfinite(lanes.min(axis=0, initial=np.inf))
 
 
 def _reach(instance: Instance, facilities: Ints) -> Bools:

@@ -50,4 +50,5 @@ def _by_day(instance: Instance, table: Supply | Demand, days: Floats) -> Floats:
 def _stock(instance: Instance) -> Floats:
     table = instance.facility_products
     stock = table.stock * usable_facilities(instance)[_rows(instance.facilities, table.facility)]
-    return np.bincount(_rows(instance.products, table.product), stock, len(instance.products)) * 1.0
+    totals = np.bincount(_rows(instance.products, table.product), stock, len(instance.products))
+    return totals.astype(np.float64)

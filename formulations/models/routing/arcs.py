@@ -127,7 +127,7 @@ class ArcLeg(LegBlock):
         for arc in self.arcs:
             if not arc.is_driven.fixed:
                 arc.is_driven.set_value(int(arc[:3] in used), skip_validation=True)
-        position = {}
+        position: dict[str, int] = {}
         for trip in trips:
             numbered = [self.ids[s] for s in trip.stops if self.ids[s] in self.block.position]
             position |= {stop: number for number, stop in enumerate(numbered)}

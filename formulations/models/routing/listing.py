@@ -28,9 +28,11 @@ class _Level(NamedTuple):
 def route_count(leg: Leg) -> int:
     """How many routes fit the largest vehicle. Counting stops soon after `MOST_ROUTES`."""
     count, fleet = 0, leg.fleet
-    per_set = max(1, np.count_nonzero(fleet.count) * np.count_nonzero(~leg.depots.forced_closed))
+    per_set = max(
+        1, int(np.count_nonzero(fleet.count) * np.count_nonzero(~leg.depots.forced_closed))
+    )
     for masks in _fitting_sets(leg):
-        if (count := count + len(masks) * int(per_set)) > MOST_ROUTES:
+        if (count := count + len(masks) * per_set) > MOST_ROUTES:
             break
     return count
 
@@ -53,8 +55,8 @@ def _fitting_sets(leg: Leg) -> Iterator[Ints]:
 
 def all_routes(leg: Leg) -> Iterator[tuple[Trip, float]]:
     """Each route that keeps its vehicle's limits, with its length."""
-    stops, levels = len(leg.stop_ids), []
-    distance = leg.matrix()
+    levels: list[_Level] = []
+    stops, distance = len(leg.stop_ids), leg.matrix()
     distance[~lanes(leg, distance)] = np.inf
     for masks in _fitting_sets(leg):
         levels.append(_next_level(masks, levels[-1] if levels else None, distance, stops))

@@ -30,7 +30,9 @@ class ResourceFlow:
             for i, j in routes.between
             if i < routes.stop_count
         }
-        arcs = {index: routes.between[move] for move, index in self.index.items()}
+        arcs: dict[Any, list[Arc]] = {
+            index: routes.between[move] for move, index in self.index.items()
+        }
         block.used = self.used = pyo.Var(
             list(arcs), bounds=lambda _, *index: (0, max(map(self._room, arcs[index])))
         )
