@@ -12,6 +12,9 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 
 __all__ = ["Parameters", "solve"]
 
+# Each further worker needs arrays over all lanes; together they stay within this many.
+MOST_LANES_IN_ALL = 40_000_000
+
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     """`run.iterations` limits the open sets that each worker prices."""
@@ -25,6 +28,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     first.share()
     # One worker solves a small problem whole before a second could help.
     helpers = 0 if team.run.should_stop() or first.cores.is_whole else run.workers - 1
+    helpers = min(helpers, MOST_LANES_IN_ALL // max(team.location.cost.size, 1))
     searchers = [first, *(Searcher(team, team.pricer.fork(), k + 1) for k in range(helpers))]
     _search_together(searchers, team.run)
 

@@ -8,7 +8,7 @@ from hybrid_lrp.flow_search.cores import Core, Cores
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.cores.location import LocationCore
-from hybrid_lrp.heuristics.search.flows.walk import Walker
+from hybrid_lrp.heuristics.search.flows.walk import ELITE, Walker
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.flows import UNSERVED, Assignment
 from hybrid_lrp.instances.instance import Instance
@@ -51,7 +51,7 @@ class LocationCores(Cores):
     def _promising(self, is_open: Bools) -> Bools:
         """The open sites, those of the next best sets, and some that the relaxation opens."""
         rng = self._walker.rng
-        others = self._walker.best_sets(int(rng.integers(1, 8)))
+        others = self._walker.best_sets(int(rng.integers(ELITE)) + 1)
         drawn = rng.random(len(is_open)) < self._guide.opening * rng.uniform(0, 4)
         return np.any([is_open, drawn, *others], axis=0)
 

@@ -1,4 +1,4 @@
-"""The LP rung. The rows that tie lanes to sites are added as they are broken, a bound each round."""
+"""The LP rung. Rows that tie lanes to sites are added as they are broken: a bound each round."""
 
 import math
 from collections.abc import Iterator

@@ -45,7 +45,7 @@ class Bids(NamedTuple):
 
 @kernel
 def flow_changes(market: Market, place: Ints, change: Floats) -> None:
-    """Add to `change[place[closing], place[opening]]`; the last row and column stand for no site."""
+    """Add to `change[place[closing], place[opening]]`; the last row and column are for no site."""
     clients, size = len(market.amount), min(len(market.tail), MOST_BIDS)
     sites, bidders = np.empty(size, np.int64), np.empty(size, np.int64)
     choice, best, second = np.empty(clients, np.int64), np.empty(clients), np.empty(clients)

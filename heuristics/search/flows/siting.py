@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid_lrp.heuristics.search.flows.estimates import Market
 from hybrid_lrp.heuristics.search.flows.pricer import TransportPricer
-from hybrid_lrp.heuristics.search.flows.rounding import whole_assignment
+from hybrid_lrp.heuristics.search.flows.rounding import greedy_assignment, whole_assignment
 from hybrid_lrp.heuristics.search.flows.transport import Transport, network_of, ranked_lanes
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Ints
 from hybrid_lrp.instances.flows import Assignment, Siting
@@ -18,6 +18,7 @@ from hybrid_lrp.instances.runtime.run import Run
 MARGINS = (0.1, 0.5)  # in usual demands
 # In turn until one succeeds: how many margins are kept, and how many choices a customer has.
 ATTEMPTS = ((0, 5), (1, 5), (2, 20))
+MANY_LANES = 1_000_000  # on more, the first plan does not wait for the simplex
 MANY_FACILITIES = 40  # so many full ones always need a margin
 
 
@@ -74,6 +75,10 @@ class SitingPricer(TransportPricer[Assignment]):
         return [market]
 
     def refine(self, is_open: Bools, rng: np.random.Generator, run: Run) -> None:
+        if self.best is None and self._view.assignment_cost.size > MANY_LANES:
+            greedy = greedy_assignment(self._view, self.markets(is_open, run)[0], run)
+            if self._take(is_open, greedy):
+                return
         shortage, cost = self.price(is_open, run)
         if shortage > 0 or cost >= self.best_cost:
             return
@@ -84,10 +89,14 @@ class SitingPricer(TransportPricer[Assignment]):
                 self._keep_margins(is_open, margins, run)
             market = self.markets(is_open, run)[0]
             facility_of = whole_assignment(self._view, market, self._main(), choices, rng, run)
-            if facility_of is not None:
-                assignment = Assignment(is_open.copy(), facility_of)
-                self.offer(assignment, self._view.cost(assignment))
+            if self._take(is_open, facility_of):
                 return
+
+    def _take(self, is_open: Bools, facility_of: Ints | None) -> bool:
+        if facility_of is not None:
+            assignment = Assignment(is_open.copy(), facility_of)
+            self.offer(assignment, self._view.cost(assignment))
+        return facility_of is not None
 
     def _keep_margins(self, is_open: Bools, margins: int, run: Run) -> None:
         """A margin is worth any one lane, but not a lost sale."""

@@ -14,6 +14,7 @@ from hybrid_lrp.instances.runtime.run import Run
 
 TENURE = (1, 4)  # the steps for which a site that has changed stays as it is
 LEARNING_RATE = 0.1
+ELITE = 8
 MOST_REMEMBERED = 200_000
 TRIES = 8  # the most neighbours priced in one step
 
@@ -35,6 +36,7 @@ class Walker:
         self.pricer, self.rng, self._patience = pricer, rng, patience
         self.priced = 0
         self._values: dict[bytes, Value] = {}
+        self._elite: list[tuple[Value, bytes]] = []
         self._unrefined: list[tuple[Value, bytes]] = []  # a heap
         # [is open, site]: by how much estimates have understated the cost of changing a site.
         self._error = np.zeros((2, len(pricer.opening_cost)))
@@ -52,7 +54,10 @@ class Walker:
         held: Bools | None = None,
         until_feasible: bool = False,
     ) -> None:
-        """Move from set to set until `patience` steps bring no better one, or `priced` is reached."""
+        """Move from set to set until `patience` steps bring no better one, or `most_priced` sets.
+
+        The `held` sites stay as they are for the first `patience` steps.
+        """
         if len(self._values) > MOST_REMEMBERED:
             self._values.clear()
             self._unrefined.clear()
@@ -94,7 +99,7 @@ class Walker:
         for turn in range(self.pricer.refinements):
             if turn % 2 == 0 and self._unrefined:
                 self.refine_set(self._set_of(heapq.heappop(self._unrefined)[1]), run)
-            elif sets := self.best_sets(int(self.rng.integers(1, 9))):
+            elif sets := self.best_sets(int(self.rng.integers(ELITE)) + 1):
                 self.refine_set(sets[-1], run)
 
     def refine_set(self, is_open: Bools, run: Run) -> None:
@@ -103,8 +108,8 @@ class Walker:
         self.pricer.keep()
 
     def best_sets(self, count: int) -> list[Bools]:
-        keys = heapq.nsmallest(count, self._values, key=self._values.__getitem__)
-        return [self._set_of(key) for key in keys]
+        """Up to `count` of the ELITE best sets priced, in order."""
+        return [self._set_of(key) for _, key in self._elite[:count]]
 
     def _best_neighbour(
         self, is_open: Bools, value: Value, held: Bools, visited: set[bytes], run: Run
@@ -147,8 +152,10 @@ class Walker:
     def _price(self, is_open: Bools, run: Run) -> Value:
         self.priced += 1
         value, key = Value(*self.pricer.price(is_open, run)), _key(is_open)
-        if key not in self._values and value.shortage == 0 and self.pricer.refinements:
-            heapq.heappush(self._unrefined, (value, key))
+        if key not in self._values:
+            self._elite = sorted({*self._elite, (value, key)})[:ELITE]
+            if value.shortage == 0 and self.pricer.refinements:
+                heapq.heappush(self._unrefined, (value, key))
         self._values[key] = value
         return value
 
