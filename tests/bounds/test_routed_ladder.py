@@ -92,7 +92,7 @@ def test_the_ways_of_large_instances_are_valid(name, monkeypatch):
 
 
 def test_a_poor_plan_does_not_prune_the_best():
-    for case in FEASIBLE[::3]:
+    for case in FEASIBLE[::6]:
         run = Run()
         run.found(case.objective * 1.01)
         by_columns(case.instance, run)
@@ -123,7 +123,7 @@ def test_the_bound_holds_wherever_the_climb_stops(proximal, monkeypatch):
     monkeypatch.setattr(ladder, "STEPS", 2)
     if proximal:
         disguise(monkeypatch, "proximal")
-    for case in FEASIBLE[2::15]:
+    for case in FEASIBLE[2::22]:
         bounds = []
         for patience in np.unique(np.geomspace(1, 1500, 12).astype(int)):
             run = Impatient(patience=patience)

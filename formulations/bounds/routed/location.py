@@ -44,7 +44,7 @@ class Location:
         )
         served = np.bincount(customer, taken * opened[site], len(prices))
         rounding_error = 1e-12 * np.abs(prices).sum()
-        return self.constant + prices.sum() + value - rounding_error, 1.0 - served
+        return self.constant + prices.sum() + value - rounding_error, 1.0 - served.astype(float)
 
     def _fill(self, site: Ints, gain: Floats, demand: Floats) -> Floats:
         """Each site's continuous knapsack: the part that it takes of each customer on offer."""

@@ -1,5 +1,7 @@
 """Branch, cut and price over routes.
 
-`network` and `features` describe the problem, `rules` and `cuts` write its rows, `delivery` and
-`trunk` price its columns, `master` holds the LP, `generation` solves a node and `tree` branches.
+- The problem: `network`, `features`, and the rows in `rules` and `cuts`.
+- Pricing: `pricing` joins `trunk` and `delivery`, whose searches `graphs` sets up.
+- A node: `simplex` or `proximal` raises its bound, each on a master of its own kind.
+- The tree: `root`, `branching` and `tree`.
 """

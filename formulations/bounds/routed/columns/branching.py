@@ -23,10 +23,11 @@ class Split(NamedTuple):
 class Branching:
     """Families of sums, each an array [sum, term]. Those that decide most of the cost are first."""
 
-    def __init__(self, features: Features) -> None:
+    def __init__(self, features: Features, facility_room: Floats) -> None:
         delivery, trunk = features.delivery, features.trunk
         families = [
             delivery.open[None],
+            *_by_size(delivery.open, facility_room),
             trunk.open[:, None],
             delivery.open[:, None],
             trunk.routes.reshape(1, -1),
@@ -53,6 +54,12 @@ class Branching:
                 if distance.max() > least:
                     return Split(family[distance.argmax()], float(sums[distance.argmax()]))
         return None
+
+
+def _by_size(is_open: Ints, room: Floats) -> list[Ints]:
+    """The sites of each size or more, where sizes recur and so one site can replace another."""
+    sizes = np.unique(room)
+    return [is_open[None, room >= size] for size in sizes[:0:-1] if 3 * len(sizes) <= len(room)]
 
 
 def _either_way(lanes: Ints) -> Ints:

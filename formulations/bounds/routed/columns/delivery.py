@@ -20,9 +20,10 @@ from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.legs import Trip
 from hybrid_lrp.instances.runtime.run import Run
 
-MOST_LABELS = 300_000
-MOST_WORK = 60_000_000  # in one call of a kernel: about a tenth of a second
-MOST_SHARED = 2
+MOST_LABELS = 500_000
+# Steps in one call of a kernel, at about a nanosecond each, and in relation to lanes times levels.
+LEAST_WORK, MOST_WORK, WORK_PER_LANE = 5_000_000, 200_000_000, 12
+MOST_SHARED = 2  # new routes from one facility through one customer
 
 
 class _Found(NamedTuple):
@@ -43,6 +44,7 @@ class DeliveryPricer:
         self._ways = Completions.empty(top, count)
         self._labels = Labels.empty(max(MOST_LABELS, top * count + 2), top, count)
         self._longest = max(1, top // int(weight.min(initial=top + 1)))
+        self._work = min(max(WORK_PER_LANE * count**2 * top, LEAST_WORK), MOST_WORK)
         self._most_routes = most_routes(network.delivery)
         self._most_columns = max(30, len(weight))
 
@@ -64,15 +66,18 @@ class DeliveryPricer:
                 complete(search.graph, search.depot, self._ways, own)
                 if own.min() >= 0:
                     continue
-                labelled = label_fully(*search[:2], self._ways, self._labels, MOST_WORK)
+                work = self._work if finished else self._work // 40  # one failure foretells more
+                labelled = label_fully(*search[:2], self._ways, self._labels, work)
             else:
                 label_quickly(search.graph, search.depot, self._labels)
             # Unfinished labels prove nothing, so then the bounds of the completions stand.
-            found.append(self._collect(search, own if labelled else own.copy()))
+            if routes := self._collect(search, own if labelled else own.copy()):
+                found.append(routes)
             least[search.facility] = np.minimum(least[search.facility], own)
             finished &= labelled
-        losses = self._losses(least) if covered else (np.inf, np.where(usable, np.inf, 0.0))
-        return Priced(*losses, self._best_columns(found), finished)
+        if not covered:
+            return Priced(np.inf, np.where(usable, np.inf, 0.0), self._best_columns(found))
+        return Priced(*self._losses(least), self._best_columns(found), finished)
 
     def _losses(self, least: Floats) -> tuple[float, Floats]:
         """In all and by facility. Routes carry only so many levels, and are only so many."""
@@ -84,12 +89,14 @@ class DeliveryPricer:
         by_number = _worst_total(per_route, routes, self._most_routes)
         return min(by_load, by_number), np.minimum(per_level * levels.total, per_route * routes)
 
-    def _collect(self, search: Search, least: Floats) -> _Found:
+    def _collect(self, search: Search, least: Floats) -> _Found | None:
         """The routes that the labels end in. `least` gets their least reduced cost by level."""
         count = len(search.customers)
         best, chosen = np.empty(count), np.empty((count, 2), dtype=np.int64)
         close_labels(search.graph, search.depot, self._labels, least, best, chosen)
         last = np.argsort(best, kind="stable")[: np.count_nonzero(best)]
+        if len(last) == 0:
+            return None
         stops = np.full((len(last), self._longest), -1)
         trace_routes(self._labels, chosen[last, 0], MOST_SHARED, stops)
         kept = stops[:, 0] >= 0

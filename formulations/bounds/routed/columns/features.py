@@ -27,9 +27,9 @@ class Row(NamedTuple):
     lazy: bool = False  # added when violated, and dropped when slack
 
     @property
-    def identity(self) -> tuple[float, int, int, int]:
-        """The same for equal rows, and seldom for others."""
-        return self.least, len(self.features), self.features[-1], self.features.sum()
+    def identity(self) -> int:
+        """The same for equal rows."""
+        return hash((self.least, self.features.tobytes(), self.weights.tobytes()))
 
 
 @dataclass(frozen=True, eq=False)

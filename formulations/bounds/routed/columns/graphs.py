@@ -13,11 +13,15 @@ from hybrid_lrp.formulations.bounds.routed.columns.levels import whole_levels
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, scaled, with_tolerance
 
-NEIGHBOURS = 10  # that a route remembers at each customer
+NEIGHBOURS = 12  # that a route remembers at each customer
+FEW_NEIGHBOURS = 4
+MOST_STOPS_REMEMBERED = 3_000  # customers times the usual stops of a route
 NEAR, FARTHER = 7, 4  # predecessors in quick pricing
 MOST_STATES = 60_000  # of a level of load and a customer
 FEWEST_LEVELS, MOST_LEVELS = 160, 1_000
 MOST_CUSTOMERS_WEIGHED = 30  # up to here, loads that levels cannot express are followed too
+
+DepotLanes = tuple[Floats, Floats, Floats, Floats, Floats]
 
 
 class VehicleClass(NamedTuple):
@@ -29,6 +33,10 @@ class VehicleClass(NamedTuple):
     max_distance: float
     max_duration: float
     max_load: float
+
+    @property
+    def is_limited(self) -> bool:
+        return min(self.max_distance, self.max_duration, self.max_load) < np.inf
 
 
 class Search(NamedTuple):
@@ -47,19 +55,22 @@ class Graphs:
         demand = network.delivery.demand
         most_levels = int(np.clip(MOST_STATES / len(demand), FEWEST_LEVELS, MOST_LEVELS))
         self.levels = whole_levels(demand, network.route_room, network.facility_room, most_levels)
-        self.areas = Areas(network, self.levels, NEIGHBOURS)
+        stops = network.usual_stops
+        is_long = stops > 15 and stops * len(demand) > MOST_STOPS_REMEMBERED
+        self.areas = Areas(network, self.levels, FEW_NEIGHBOURS if is_long else NEIGHBOURS)
+        self._lanes: dict[tuple[int, int, float], DepotLanes] = {}
         self._keeps_limits, self._random = True, np.random.default_rng(0)
         self._classes = self._vehicle_classes()
 
     def loosen(self) -> bool:
         """Allow more routes, so that pricing is quicker; false if nothing is left to give up."""
         neighbours = self.areas.neighbour_count
-        if neighbours > 4:
-            neighbours -= 3
-        elif any(min(kind[-3:]) < np.inf for kind in self._classes):
-            neighbours, self._keeps_limits = NEIGHBOURS, False
-        elif neighbours > 1:
-            neighbours = 1
+        if neighbours > FEW_NEIGHBOURS:
+            neighbours -= FEW_NEIGHBOURS
+        elif any(kind.is_limited for kind in self._classes):
+            self._keeps_limits = False
+        elif neighbours > 2:
+            neighbours = 2
         else:
             return False
         self.areas = Areas(self.network, self.levels, neighbours)
@@ -90,7 +101,8 @@ class Graphs:
                     area = self.areas.home(facility)
                 if area is not last_area:
                     last_area, graph = area, self._graph(area, kind, lane_price)
-                depot = self._depot(facility, area.customers, kind.rate, prize, room, cost)
+                lanes = self._depot_lanes(facility, area.customers, kind.rate, keep=not exact)
+                depot = Depot(prize[area.customers], *lanes, room, cost)
                 yield Search(graph, depot, facility, area.customers, vehicles)
 
     def _prize(self, prices: Floats, facility: int) -> Floats:
@@ -107,7 +119,7 @@ class Graphs:
         return Graph(
             *(self.levels.weight[customers], cost, area.length),
             *(self._predecessors(area), area.flag, area.remembered),
-            limited=min(kind[-3:]) < np.inf,
+            limited=kind.is_limited,
             service=leg.service_time[customers] * (kind.max_duration < np.inf),
             load=leg.demand[customers] * (kind.max_load < np.inf),
             max_distance=kind.max_distance,
@@ -124,13 +136,17 @@ class Graphs:
         farther = self._random.choice(np.arange(NEAR, count), FARTHER, replace=False)
         return area.predecessors.take([*range(NEAR), *farther], axis=1)
 
-    def _depot(
-        self, facility: int, customers: Ints, rate: float, prize: Floats, room: Ints, cost: Floats
-    ) -> Depot:
-        leg = self.network.delivery
-        lengths = np.array([leg.outbound[facility, customers], leg.inbound[facility, customers]])
-        way_home = self.network.ways_home[facility, customers]
-        return Depot(prize[customers], *scaled(rate, lengths), *lengths, way_home, room, cost)
+    def _depot_lanes(self, facility: int, customers: Ints, rate: float, keep: bool) -> DepotLanes:
+        """The fields of `Depot` from `start_cost` to `way_home`."""
+        key = facility, len(customers), rate  # its size tells a facility's areas apart
+        if (lanes := self._lanes.get(key)) is None:
+            leg = self.network.delivery
+            out, back = leg.outbound[facility, customers], leg.inbound[facility, customers]
+            way_home = self.network.ways_home[facility, customers]
+            lanes = scaled(rate, out), scaled(rate, back), out, back, way_home
+            if keep:
+                self._lanes[key] = lanes
+        return lanes
 
     def _vehicle_classes(self) -> list[VehicleClass]:
         leg = self.network.delivery
@@ -139,7 +155,9 @@ class Graphs:
         limits = np.array(
             [fleet.max_distance, fleet.max_duration, fleet.capacity if weighs else none]
         )
-        limits = with_tolerance(limits) * (1 + 1e-12) if self._keeps_limits else [none] * 3
+        limits = (
+            with_tolerance(limits) * (1 + 1e-12) if self._keeps_limits else np.array([none] * 3)
+        )
         speed = np.where(np.isfinite(limits[1]), fleet.speed, 1.0)
         keys = np.column_stack([fleet.cost_per_distance, speed, *limits])
         classes, class_of = np.unique(keys, axis=0, return_inverse=True)

@@ -4,6 +4,8 @@ An ng-route may come back to a customer only after a stop that does not have it 
 Labels are made level by level, so an older label never carries more load than a newer one.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.completion_kernels import vehicle_for
@@ -18,6 +20,10 @@ from hybrid_lrp.formulations.bounds.routed.columns.graph import (
 )
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.runtime.kernels import hot, kernel
+
+# An unsigned index needs no check for being negative, which counts in the hottest loops.
+unsigned: Any = np.uint64
+signed: Any = np.int64
 
 MADE, WORK = 0, 1  # in `Labels.counts`
 FROM_DEPOT = -1  # as a parent
@@ -58,13 +64,13 @@ def _label_once(
         if _may_extend(graph, depot, labels, FROM_DEPOT, customer):
             cheapest = depot.start_cost[customer]
     else:
-        for rank in range(lanes.shape[1]):  # the hottest loop: few branches, no negative indices
-            label = np.uint64(labels.at[before, np.uint64(graph.predecessors[customer, rank])])
+        for rank in range(lanes.shape[1]):
+            label = unsigned(labels.at[before, unsigned(graph.predecessors[customer, rank])])
             penalty = np.inf if labels.memory[label] & forbidden[customer, rank] else 0.0
             cost = labels.cost[label] + lanes[customer, rank] + penalty
-            if graph.limited and not _may_extend(graph, depot, labels, np.int64(label), customer):
+            if graph.limited and not _may_extend(graph, depot, labels, signed(label), customer):
                 continue
-            parent = np.int64(label) if cost < cheapest else parent
+            parent = signed(label) if cost < cheapest else parent
             cheapest = min(cost, cheapest)
     lighter = max(labels.newest[customer], NO_PATH)
     if cheapest - depot.prize[customer] < labels.cost[lighter]:
@@ -105,14 +111,25 @@ def _label_all(
     for vehicle in range(vehicle_for(depot, level), len(depot.vehicle_room)):
         way = ways.best[depot.vehicle_room[vehicle] - level, customer]
         rest = min(rest, way + depot.vehicle_cost[vehicle])
-    limit, lanes = depot.prize[customer] - rest, graph.cost[customer]
+    prize, lanes = depot.prize[customer], graph.cost[customer]
+    limit = prize + min(-rest, _unbeatable(graph, labels, customer))
     if before == 0 and depot.start_cost[customer] < limit:
         _extend(graph, depot, labels, FROM_DEPOT, customer, depot.start_cost[customer], level)
-    for parent in range(np.uint64(first), np.uint64(last)):  # unsigned indices need no checks
-        cost = labels.cost[parent] + lanes[np.uint64(labels.customer[parent])]
+    for parent in range(unsigned(first), unsigned(last)):
+        cost = labels.cost[parent] + lanes[unsigned(labels.customer[parent])]
         if cost < limit:
-            _extend(graph, depot, labels, np.int64(parent), customer, cost, level)
+            _extend(graph, depot, labels, signed(parent), customer, cost, level)
+            limit = min(limit, prize + _unbeatable(graph, labels, customer))
     return True
+
+
+@hot
+def _unbeatable(graph: Graph, labels: Labels, customer: int) -> float:
+    """The cost from which any new label is dominated, by one that remembers no other customer."""
+    rival = -1 if graph.limited else labels.newest[customer]
+    while rival >= 0 and labels.memory[rival] != graph.flag[customer]:
+        rival = labels.rival[rival]
+    return labels.cost[rival] if rival >= 0 else np.inf
 
 
 @hot

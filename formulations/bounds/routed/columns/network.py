@@ -49,6 +49,12 @@ class Network:
         """That hold the demand, and at least one."""
         return max(1, counting.fewest_to_hold(self.facility_room, self.total_demand))
 
+    @cached_property
+    def usual_stops(self) -> float:
+        """Of a full route."""
+        count, room = len(self.delivery.demand), self.route_room.max(initial=0.0)
+        return max(1.0, count * room / self.total_demand) if self.total_demand else count
+
     @property
     def is_large(self) -> bool:
         """Whether there are too many pairs of customers to keep a number for each."""

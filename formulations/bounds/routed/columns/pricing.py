@@ -40,7 +40,7 @@ class Pricing:
     def __init__(self, network: Network, features: Features) -> None:
         self.network = network
         self.delivery = DeliveryPricer(network, features)
-        self.trunk = network.trunk and TrunkPricer(network, features, network.trunk)
+        self.trunk = TrunkPricer(network, features, network.trunk) if network.trunk else None
 
     def evaluate(
         self,

@@ -14,8 +14,9 @@ from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
 from hybrid_lrp.formulations.bounds.routed.columns.proximal_master import ProximalMaster
 from hybrid_lrp.instances.arrays import Floats
 
-PACE = 0.8  # how far the duals move in a round
-PROOF_PACE = 0.15
+PACE = 1.3  # how far the duals move in a round
+PROOF_PACE = 0.25
+SHORT_ROUTE = 10  # stops. Longer routes add up the swings of more duals, which must then move less
 ROUNDS = 4  # in a batch
 BATCHES_BETWEEN_PROOFS = 6
 PROOF_BATCHES = 5  # a proof takes about as long as so many
@@ -31,11 +32,10 @@ CUT_LOSS = 0.05  # above which the solution is too rough to cut
 
 def feature_worth(network: Network, features: Features, scale: float) -> Floats:
     """About what one unit of each feature costs: a customer's, a route's or a site's share."""
-    count, total = len(network.delivery.demand), network.total_demand
-    routes = total / (max(network.route_room.max(initial=0.0), 0.0) or math.inf)
+    count = len(network.delivery.demand)
     worth = np.full(features.count, scale / network.fewest_facilities)
     on = features.delivery
-    worth[on.routes] = scale / max(1, routes)
+    worth[on.routes] = scale / count * network.usual_stops
     worth[on.visits] = worth[on.links] = scale / count
     return worth
 
@@ -75,9 +75,9 @@ class ProximalGeneration(Generation):
             stalled, hope = abs(found.hope - hope) < LEAST_GAIN * shop.scale, found.hope
             late = shop.run.time_left < PROOF_BATCHES * (shop.run.elapsed - began)
             due = late or batch % BATCHES_BETWEEN_PROOFS == 0 or hope - found.loss / 2 > target
-            if stalled or (due and hope > self.node.bound):
-                self._prove(target)
-                if stalled or self.node.bound >= target:
+            if stalled or (due and found.value > max(self.node.bound, shop.run.board.bound)):
+                proven = self._prove(target)
+                if (stalled and proven) or self.node.bound >= target:
                     break
             rows = broken_ties(shop.features, values, TIE_VIOLATION)
             if found.loss < CUT_LOSS * shop.scale:
@@ -91,7 +91,9 @@ class ProximalGeneration(Generation):
 
     def _duals(self, pace: float) -> Floats:
         """The pace follows the bound, where that shows the scale to have been too low."""
-        return self.master.solve(self.node.sites, pace * max(1, self.node.bound / self.shop.scale))
+        pace *= max(1, self.node.bound / self.shop.scale)
+        pace *= np.clip(SHORT_ROUTE / self.shop.network.usual_stops, 0.3, 1) ** 2
+        return self.master.solve(self.node.sites, pace)
 
     def _round(self, turn: int) -> Evaluation:
         self.shop.begin_round()
@@ -103,16 +105,19 @@ class ProximalGeneration(Generation):
         self.master.add_columns(found.columns)
         return found
 
-    def _prove(self, target: float) -> None:
-        """Move the duals just enough that no route is too cheap, since that costs much bound."""
+    def _prove(self, target: float) -> bool:
+        """Move the duals just enough that no route is too cheap, since that costs much bound.
+
+        False if pricing had to allow more routes, for which the duals are not ready.
+        """
         master, amounts, enough = self.master, self.master.amounts, self.tolerance(PROOF_LOSS)
         for exact in (False, True):
             for _ in range(MOST_PROOF_ROUNDS if exact else QUICK_PROOF_ROUNDS):
                 self.shop.begin_round()
                 found = self.evaluate(self._duals(PROOF_PACE), exact)
                 master.add_columns(found.columns)
-                if not found.complete:
-                    self.shop.pricing.delivery.graphs.loosen()
-                if self.node.bound >= target or not enough <= found.loss < math.inf:
+                hopeless = not found.complete or math.isinf(found.loss)
+                if hopeless or self.node.bound >= target or found.loss < enough:
                     break
         master.amounts = padded(amounts, len(master.columns))
+        return found.complete or not self.shop.pricing.delivery.graphs.loosen()

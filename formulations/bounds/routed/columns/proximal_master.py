@@ -78,9 +78,9 @@ class ProximalMaster(Master):
         self.amounts = np.clip(self.amounts, lower, upper)
         duals = self.centre + step * (self.least - self.amounts @ entries)
         least_dual = np.where(self.equal, -np.inf, 0.0)
-        indices = (
-            array.astype(np.int32, copy=False) for array in (entries.indptr, entries.indices)
+        starts, rows = entries.indptr.astype(np.int32), entries.indices.astype(np.int32)
+        problem = Problem(
+            starts, rows, entries.data, self.columns.cost, lower, upper, step, least_dual
         )
-        problem = Problem(*indices, entries.data, self.columns.cost, lower, upper, step, least_dual)
         descend(problem, self.amounts, duals, PASSES, self._random)
         return np.maximum(duals, least_dual)

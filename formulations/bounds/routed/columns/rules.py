@@ -26,7 +26,7 @@ def _delivery_rows(network: Network, features: Features) -> Iterator[Row]:
         yield features.exactly(
             1, (1, on.visits[:, customer]), (1, hosted), (1, features.unserved[customer])
         )
-    for facility in np.flatnonzero(network.facility_room < network.total_demand):
+    for facility in np.flatnonzero(network.facility_room < network.total_demand).tolist():
         room = network.facility_room[facility]
         full = (-float(room > 0), on.open[facility])
         yield features.at_most(0, *_load(network, features, facility), full)

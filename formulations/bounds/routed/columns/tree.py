@@ -39,7 +39,10 @@ class Tree:
         self.features = Features(self.network)
         prices = np.where(np.isfinite(prices), prices, 0.0)
         scale = max(run.board.bound, prices.sum()) or self.network.ceiling / 100
-        pricing, branching = Pricing(self.network, self.features), Branching(self.features)
+        pricing, branching = (
+            Pricing(self.network, self.features),
+            Branching(self.features, self.network.facility_room),
+        )
         self.shop = Workshop(
             self.network, self.features, pricing, branching, run, scale, self._begin_round
         )
@@ -117,7 +120,7 @@ class Tree:
         split = self.shop.branching.choose(values, node.precise)
         later = replace(node, saved=generation.save(), new_rows=())
         self._free_memory(later.saved.size)
-        if node.bound >= ahead:
+        if node.bound >= ahead or (split and not node.precise and self._is_in_force(later, split)):
             self._queue(later)
         elif split is not None:
             for child in self._split(later, split):
@@ -152,6 +155,11 @@ class Tree:
             trips = self.network.delivery.trips(plan.routes)
             generation.add_columns(self.shop.pricing.delivery.columns_of(trips))
         return generation
+
+    def _is_in_force(self, node: Node, split: Split) -> bool:
+        """Whether the node has a side of the split as a row, which a rough master still breaks."""
+        sides = {row.identity for row in split.rows(self.features)}
+        return any(row.identity in sides for row in node.saved.rows if not row.equal)
 
     def _split(self, node: Node, split: Split) -> list[Node]:
         site = split.features[0]

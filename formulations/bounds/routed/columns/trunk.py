@@ -101,7 +101,7 @@ class TrunkPricer:
         for_load = prices[self.features.trunk_loads[source]] + for_visit * optional
         order = np.flatnonzero(usable & (room > 0) & (for_load > 0))
         order = order[np.argsort(-for_load[order] / room[order], kind="stable")]
-        zone_prize = np.bincount(self.zone, for_visit * ~optional)
+        zone_prize = np.bincount(self.zone, for_visit * ~optional).astype(float)
         offer = Offer(self.zone[order], room[order], for_load[order] / room[order], zone_prize)
         return order, offer, optional
 
