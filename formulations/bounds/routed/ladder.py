@@ -17,11 +17,11 @@ MOST_PAIRS_KEPT = 300_000
 STEPS = 100
 
 # Column generation keeps several numbers for each pair of a depot and a stop.
-MOST_PAIRS_PRICED = 5_500_000
+MOST_PAIRS_PRICED = 1_500_000
 MOST_PRICING_STATES = 5_000_000  # customers times the stops of a route
 # With many customers it needs about so long to prove anything, and the time is better left over.
-MANY_CUSTOMERS, SECONDS_PER_CUSTOMER = 800, 2.5e-3
-STEP_SECONDS_PER_PAIR = 2e-7  # of its longest step that cannot be interrupted
+MANY_CUSTOMERS, SECONDS_PER_CUSTOMER = 800, 3e-3
+STEP_SECONDS_PER_PAIR = 4e-7  # of its longest step that cannot be interrupted
 MOST_PAIRS_UNTIMED = 30_000
 
 

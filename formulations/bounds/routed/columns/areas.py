@@ -20,6 +20,7 @@ PREDECESSORS = 40  # that quick pricing chooses from
 MOST_CUSTOMERS_UNDIVIDED = 250
 MOST_STEPS = 6e8  # lanes times levels in one area: about a fifth of a second
 MOST_LANES_KEPT = 1e7  # over the home areas of all facilities
+SMALLEST_HOME = 50
 HOME_LOADS = 4  # a home area has the customers of so many full facilities
 
 
@@ -52,13 +53,14 @@ class Areas:
         if self.undivided:
             return self._whole
         if facility not in self._homes:
-            by_distance, facilities = self._by_distance(facility), len(self.levels.room)
-            likely = HOME_LOADS * self.count / self.network.fewest_facilities
-            own = np.flatnonzero(self._nearest_facility[by_distance] == facility).max(initial=0)
-            size = min(max(likely, own + 1, 50), math.sqrt(MOST_LANES_KEPT / facilities))
-            self._homes[facility] = self._around(
-                facility, min(int(size), self.largest), PREDECESSORS
-            )
+            likely = max(HOME_LOADS * self.count / self.network.fewest_facilities, SMALLEST_HOME)
+            size = min(likely, math.sqrt(MOST_LANES_KEPT / len(self.levels.room)))
+            order = self._by_distance(facility)
+            # A remote customer must be in some home, or nothing would keep its dual down.
+            near = (np.arange(self.count) < size) | (
+                self._nearest_facilities[order] == facility
+            ).any(axis=1)
+            self._homes[facility] = self._around(order[near][: self.largest], PREDECESSORS)
         return self._homes[facility]
 
     def reach(
@@ -70,7 +72,7 @@ class Areas:
         order = self._by_distance(facility)
         least_cost = fixed_cost + scaled(rate, self.network.round_trips[facility, order])
         size = within_reach(least_cost, prize[order], self.levels.weight[order], room)
-        return self._around(facility, max(size, 1), 0) if size <= self.largest else None
+        return self._around(order[: max(size, 1)], 0) if size <= self.largest else None
 
     def _by_distance(self, facility: int) -> Ints:
         if facility not in self._orders:
@@ -79,17 +81,22 @@ class Areas:
         return self._orders[facility]
 
     @cached_property
-    def _nearest_facility(self) -> Ints:
-        return self.network.round_trips.argmin(axis=0)
+    def _nearest_facilities(self) -> Ints:
+        """[customer, 2], of those that may open."""
+        usable = np.flatnonzero(~self.network.delivery.depots.forced_closed)
+        nearest = np.argpartition(
+            self.network.round_trips[usable].T, min(1, len(usable) - 1), axis=1
+        )
+        return usable[nearest[:, :2]]
 
     @cached_property
     def _whole(self) -> Area:
         return self._area(np.arange(self.count), PREDECESSORS)
 
-    def _around(self, facility: int, size: int, predecessors: int) -> Area:
-        if size > 0.8 * self.count and self.count == self.largest:
+    def _around(self, customers: Ints, predecessors: int) -> Area:
+        if len(customers) > 0.8 * self.count and self.count == self.largest:
             return self._whole
-        return self._area(self._by_distance(facility)[:size], predecessors)
+        return self._area(customers, predecessors)
 
     def _area(self, customers: Ints, predecessors: int) -> Area:
         count = len(customers)

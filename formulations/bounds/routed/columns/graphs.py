@@ -58,7 +58,7 @@ class Graphs:
         stops = network.usual_stops
         is_long = stops > 15 and stops * len(demand) > MOST_STOPS_REMEMBERED
         self.areas = Areas(network, self.levels, FEW_NEIGHBOURS if is_long else NEIGHBOURS)
-        self._lanes: dict[tuple[int, int, float], DepotLanes] = {}
+        self._home_lanes: dict[tuple[int, float], DepotLanes] = {}
         self._keeps_limits, self._random = True, np.random.default_rng(0)
         self._classes = self._vehicle_classes()
 
@@ -83,6 +83,7 @@ class Graphs:
         lane_price = np.ascontiguousarray(prices[self.on.links.T])
         for_arriving = lane_price.max(axis=1, initial=0.0) if lane_price.size else 0.0
         vehicle_cost = leg.fleet.fixed_cost - prices[self.on.routes]
+        is_home = self.areas.undivided or not exact
         for kind in self._classes:
             last_area = None
             for facility in np.flatnonzero(usable).tolist():
@@ -101,7 +102,7 @@ class Graphs:
                     area = self.areas.home(facility)
                 if area is not last_area:
                     last_area, graph = area, self._graph(area, kind, lane_price)
-                lanes = self._depot_lanes(facility, area.customers, kind.rate, keep=not exact)
+                lanes = self._depot_lanes(facility, area, kind.rate, is_home)
                 depot = Depot(prize[area.customers], *lanes, room, cost)
                 yield Search(graph, depot, facility, area.customers, vehicles)
 
@@ -136,16 +137,15 @@ class Graphs:
         farther = self._random.choice(np.arange(NEAR, count), FARTHER, replace=False)
         return area.predecessors.take([*range(NEAR), *farther], axis=1)
 
-    def _depot_lanes(self, facility: int, customers: Ints, rate: float, keep: bool) -> DepotLanes:
+    def _depot_lanes(self, facility: int, area: Area, rate: float, is_home: bool) -> DepotLanes:
         """The fields of `Depot` from `start_cost` to `way_home`."""
-        key = facility, len(customers), rate  # its size tells a facility's areas apart
-        if (lanes := self._lanes.get(key)) is None:
-            leg = self.network.delivery
-            out, back = leg.outbound[facility, customers], leg.inbound[facility, customers]
-            way_home = self.network.ways_home[facility, customers]
-            lanes = scaled(rate, out), scaled(rate, back), out, back, way_home
-            if keep:
-                self._lanes[key] = lanes
+        if is_home and (facility, rate) in self._home_lanes:
+            return self._home_lanes[facility, rate]
+        leg, at = self.network.delivery, (facility, area.customers)
+        out, back = leg.outbound[at], leg.inbound[at]
+        lanes = scaled(rate, out), scaled(rate, back), out, back, self.network.ways_home[at]
+        if is_home:
+            self._home_lanes[facility, rate] = lanes
         return lanes
 
     def _vehicle_classes(self) -> list[VehicleClass]:
