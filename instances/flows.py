@@ -66,7 +66,7 @@ def _site_choice(sites: Sites, least: float, most: float) -> SiteChoice:
         forced_open=sites.forced_open,
         forced_closed=sites.forced_closed,
         min_open=int(least),
-        max_open=int(min(most, np.count_nonzero(~sites.forced_closed))),
+        max_open=int(min(most, int(np.count_nonzero(~sites.forced_closed)))),
     )
 
 

@@ -44,7 +44,7 @@ class ScheduleCore:
             np.ravel_multi_index((day, sender, receiver), shape), return_inverse=True
         )
         self._hauls = np.unravel_index(hauls, shape)
-        most_load = np.bincount(self._haul, self._upper, len(hauls))
+        most_load = np.bincount(self._haul, self._upper, len(hauls)).astype(np.float64)
         cost = view.flow_cost()[product, sender, receiver]
         if not trips:
             cost += view.least_fuel_rate(most_load)[self._haul] * view.distance[sender, receiver]
@@ -143,7 +143,7 @@ class ScheduleCore:
         is_open, amounts = values[self._opened] > 0.5, np.zeros(self._view.shape)
         is_real = values[self._amount] > NOISE * self._upper
         if self._used.size:
-            is_real &= values[self._used].any(axis=1)[self._haul]
+            is_real &= values[self._used].sum(axis=1)[self._haul] > 0
         amounts[self._cells] = values[self._amount] * is_real
         closed = np.flatnonzero(~is_open)
         amounts[:, :, len(self._view.source_ids) + closed] = amounts[..., closed] = 0.0

@@ -23,7 +23,7 @@ class ScheduleCores(Cores):
 
     def __init__(self, instance: Instance, walker: Walker, size: int, view: StockNetwork) -> None:
         self._view, self._limits = view, lane_limits(view)
-        super().__init__(instance, walker, size, np.count_nonzero(self._limits))
+        super().__init__(instance, walker, size, int(np.count_nonzero(self._limits)))
 
     def _whole(self) -> Core:
         return self._core(self._limits, None)

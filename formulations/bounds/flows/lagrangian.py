@@ -59,7 +59,7 @@ class Lagrangian:
     def _try_step(self) -> bool:
         at_ceiling = (self._prices >= self._ceiling) & (self._direction > 0)
         move = np.where(at_ceiling, 0.0, self._scale * self._direction)
-        slope = move @ self._direction
+        slope = _dot(move, self._direction)
         magnitude = max(abs(self.bound), np.abs(self.client_prices).sum()) or 1.0
         # Without a feasible plan the bound would grow for ever.
         if self._step < LAST_STEP or slope < 1e-18 * self._scale.sum() or magnitude > 1e30:
@@ -69,7 +69,7 @@ class Lagrangian:
         self.recent_openings.append(opening)
         if bound > self.bound + 1e-9 * magnitude:
             self.bound, self._prices, self._misses = bound, prices, 0
-            if move @ subgradient >= 0:
+            if _dot(move, subgradient) >= 0:
                 self._step = min(self._step * 1.5, LONGEST_STEP)
         else:
             self._misses += 1
@@ -80,8 +80,8 @@ class Lagrangian:
     def _average(self, subgradient: Floats) -> None:
         """Mix in as much of the newest solution as makes the direction shortest, within limits."""
         change = subgradient - self._direction
-        length = change @ (self._scale * change)
-        best = -(self._direction @ (self._scale * change)) / length if length > 0 else 1.0
+        length = _dot(change, self._scale * change)
+        best = -_dot(self._direction, self._scale * change) / length if length > 0 else 1.0
         share = min(max(best, NEWEST_SHARE / 10), NEWEST_SHARE)
         self._direction = self._direction + share * change
         self.opening = self.opening + share * (self.recent_openings[-1] - self.opening)
@@ -102,8 +102,14 @@ class Lagrangian:
         return float(bound), np.concatenate([1 - facilities.served, imbalance]), opening
 
     def _choose(self, tier: Tier, price: Floats, unit_cost: Floats) -> tuple[float, Choice]:
-        choice = Choice(*(np.empty(len(tier.room)) for _ in range(3)), np.empty(len(price)))
+        value, opening, load = np.empty((3, len(tier.room)))
+        choice = Choice(value, opening, load, np.empty(len(price)))
         return choose(tier, price, unit_cost, self._sack, choice), choice
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Not `@`, which on long vectors wakes BLAS threads that then compete with the workers."""
+    return float((one * other).sum())
 
 
 def _tiers(location: Location) -> list[Tier]:

@@ -85,7 +85,7 @@ def _cheapest_inflow(view: StockNetwork, unit_cost: Floats) -> Floats:
     largest_load = view.most_goods.sum(keepdims=True)
     fuel = view.least_fuel_rate(largest_load) * np.where(np.isinf(distance), 0.0, distance)
     unit_cost = unit_cost + fuel
-    supplies = view.supply.any(axis=0)[:, :, None]
+    supplies = view.supply.sum(axis=0)[:, :, None] > 0
     worth = np.where(supplies, unit_cost[:, :sources], np.inf).min(axis=1, initial=np.inf)
     for _ in range(len(view.facilities)):
         by_transfer = (worth[:, :, None] + unit_cost[:, sources:]).min(axis=1)

@@ -18,12 +18,13 @@ from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.instances.stock import Schedule
 
 Solution = TypeVar("Solution", Shipments, Assignment, Schedule)
+Viewed = TypeVar("Viewed", contravariant=True)
 
 
-class View(Protocol[Solution]):
-    def cost(self, solution: Solution, /) -> float: ...
+class View(Protocol[Viewed]):
+    def cost(self, solution: Viewed, /) -> float: ...
 
-    def plan(self, solution: Solution, /) -> Plan: ...
+    def plan(self, solution: Viewed, /) -> Plan: ...
 
 
 class Pricer(ABC, Generic[Solution]):

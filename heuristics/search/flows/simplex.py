@@ -122,7 +122,7 @@ def _best_arc_at(
     lane, end = network.first[receiver], network.first[receiver + 1]
     reach = price - floor[int(owner == NONE)]
     while lane < end and reach - network.cost[lane] > best.saving:
-        sender = np.int64(network.tail[lane])
+        sender = int(np.int64(network.tail[lane]))
         saving = price - tree.price[sender] - network.cost[lane]
         if saving > best.saving and is_open[sender]:
             best = Arc(saving, sender, node, network.cost[lane], 1)

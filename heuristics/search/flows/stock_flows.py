@@ -83,4 +83,5 @@ def _linked_days(lanes: Floats, sources: int, count: int) -> Lanes:
     tails = day * senders + sender, evening * senders + sources + store
     heads = day * receivers + receiver, (evening + 2) * receivers - count + store
     costs = lanes[day, sender, receiver], np.zeros(len(store))
-    return listed_lanes(*map(np.concatenate, (tails, heads, costs)), days * receivers)
+    tail, head, cost = np.concatenate(tails), np.concatenate(heads), np.concatenate(costs)
+    return listed_lanes(tail, head, cost, days * receivers)
