@@ -9,9 +9,10 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.exact.claims import News, Report, Verdict
 from hybrid_lrp.formulations.exact.rounds import tightened
-from hybrid_lrp.formulations.exact.widening import Part, widening_parts
+from hybrid_lrp.formulations.exact.widening import TRIAL_NODES, Part, widening_parts
 from hybrid_lrp.formulations.highs import Solution, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
@@ -24,6 +25,7 @@ PROOF_OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+ILL_SCALED_OPTIONS = {"presolve": "off", "small_matrix_value": 1e-12}
 POLISH_OPTIONS = {"primal_feasibility_tolerance": 1e-9}
 
 
@@ -54,25 +56,37 @@ class ModelSolver:
         self._offered, nodes = start, 0
         most_nodes = math.inf if run.iterations is None else run.iterations
         point = None if start is None else self._values_of(start)
+        if is_ill_scaled(program := self.compiled.program):
+            # HiGHS errs here with presolve and without, but seldom alike: the first gives a plan
+            # and no bound, and the second must then beat that plan.
+            trial, stage = Part(program, 0.0, TRIAL_NODES), run.stage(run.time_left / 4)
+            self._solve_part(trial, point, options, stage, report, isolate)
+            point, options = self._best_point(point, run), {**ILL_SCALED_OPTIONS, **options}
         for part in self._parts(run, report, isolate):
             part = part._replace(most_nodes=min(part.most_nodes, most_nodes - nodes))
             solution = self._solve_part(part, point, options, run, report, isolate)
             nodes += solution.nodes
             report(News(bound := min(solution.bound, part.rest_costs)))
-            if self.cost < math.inf and self.cost <= run.board.cost:
-                point = self._best
+            point = self._best_point(point, run)
             if self._is_proven(bound, run) or run.should_stop() or nodes >= most_nodes:
                 break
-        if solution.status not in ("optimal", "infeasible"):
-            return Verdict(solution.status, nodes)
-        if math.isinf(bound):
-            return Verdict("infeasible", nodes)
+        return Verdict(self._status(solution, part, run), nodes)
+
+    def _status(self, solution: Solution, part: Part, run: Run) -> str:
+        """What the solution of the last part says of the whole program."""
+        bound = min(solution.bound, part.rest_costs)
+        if solution.status not in ("optimal", "infeasible") or math.isinf(bound):
+            return solution.status
         if self._is_proven(bound, run):
-            return Verdict("optimal", nodes)
-        return Verdict("stopped" if bound >= part.rest_costs else "imprecise", nodes)
+            return "optimal"
+        return "stopped" if bound >= part.rest_costs else "imprecise"
+
+    def _best_point(self, other: Floats | None, run: Run) -> Floats | None:
+        return self._best if self.cost < math.inf and self.cost <= run.board.cost else other
 
     def _is_proven(self, bound: float, run: Run) -> bool:
-        return relative_gap(self._known_cost(run), bound) <= max(run.gap, OPTIMALITY_GAP)
+        gap = relative_gap(self._known_cost(run), max(bound, 0.0))
+        return gap <= max(run.gap, OPTIMALITY_GAP)
 
     def _known_cost(self, run: Run) -> float:
         return min(self.cost, run.board.cost)
@@ -126,7 +140,7 @@ class ModelSolver:
             self.compiled.load(self._best)
 
     def _has_matched(self, objective: float) -> bool:
-        return relative_gap(self.cost, objective) <= OPTIMALITY_GAP / 4
+        return relative_gap(self.cost, max(objective, 0.0)) <= OPTIMALITY_GAP / 4
 
     def _values_of(self, plan: Plan) -> Floats:
         self.model.set_plan(plan)
@@ -145,7 +159,7 @@ class ModelSolver:
         self.compiled.load(values)
         plan = self.model.to_plan()
         exact = self._values_of(plan)
-        cost = self.compiled.program.value(exact)
+        cost = max(self.compiled.program.value(exact), 0.0)
         if cost < self.cost and self._keeps_rules(exact):
             self.cost, self._best = cost, exact
             report(News(cost, plan))

@@ -49,7 +49,7 @@ def widening_parts(
     while True:
         # Rather than stop just short of the proof, take all that could matter.
         useful = np.searchsorted(ladder, best_cost() * (1 + 1e-9), side="right")
-        is_near = relative_gap(best_cost(), lp.objective) <= NEAR_GAP
+        is_near = relative_gap(best_cost(), max(lp.objective, 0.0)) <= NEAR_GAP
         count = useful if useful <= (GROWTH**2 if is_near else 2) * size else size
         rest_costs = float(ladder[count]) if count < len(ladder) else math.inf
         upper = np.where(with_column >= rest_costs, 0.0, program.upper)

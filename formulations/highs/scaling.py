@@ -14,6 +14,8 @@ from hybrid_lrp.instances.arrays import Floats
 
 USUAL_SIZE = 128.0
 LARGEST_COST = 1e13
+# Shares of the largest coefficient in a row.
+ROUNDING_NOISE, SMALLEST_SAFE_SHARE = 1e-14, 1e-7
 
 
 def _factor(size: Any, least: float, most: float) -> Any:
@@ -56,14 +58,24 @@ class Scaled:
         return found
 
 
+def is_ill_scaled(program: Program) -> bool:
+    """Whether a row mixes sizes that no scaling can reconcile. HiGHS may then claim falsely."""
+    sizes = abs(program.matrix)
+    shares = sizes.data / np.repeat(_largest_in_rows(sizes), np.diff(sizes.indptr)).clip(1e-300)
+    return bool(((shares > ROUNDING_NOISE) & (shares < SMALLEST_SAFE_SHARE)).any())
+
+
+def _largest_in_rows(matrix: Any) -> Floats:
+    largest, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
+    largest[filled] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])
+    return largest
+
+
 def scale(program: Program) -> Scaled:
     extent = np.maximum(np.abs(program.lower), np.abs(program.upper))
     columns = np.where(program.integer, 1.0, _factor(extent, 0.1, 1e5))
     matrix = program.matrix @ sparse.diags_array(1 / columns)
-    largest = np.zeros(matrix.shape[0])
-    filled = np.diff(matrix.indptr) > 0
-    largest[filled] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])
-    rows = _factor(largest, 0.5, 1e5)
+    rows = _factor(_largest_in_rows(matrix), 0.5, 1e5)
     cost = _cost_factor(program.cost / columns)
     scaled = Program(
         cost=program.cost / columns * cost,

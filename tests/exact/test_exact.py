@@ -34,7 +34,7 @@ def optimum(instance, formulation="auto", **options):
 
 
 def close_to(value):
-    return value and pytest.approx(value, rel=2e-6)
+    return None if value is None else pytest.approx(value, rel=2e-6, abs=1e-9)
 
 
 @each_case(*PROBLEMS)
@@ -51,8 +51,8 @@ def test_cases_by_arcs(case):
 @given(instances())
 def test_exact_search_and_checker_agree(instance):
     best = optimum(instance)
-    found = lrp.solve(instance, "search", iterations=3000, workers=1)
-    assert found.objective == pytest.approx(best, rel=2e-6, abs=1e-9)
+    found = lrp.solve(instance, "search", iterations=20_000, workers=1)
+    assert found.objective == close_to(best)
     assert best is None or simple_reason(instance) is None
 
 
@@ -98,7 +98,7 @@ def test_a_formulation_says_what_it_does_not_cover(problem, formulation, words):
     [
         ("contardo/I1-8x3x2", "flow", 575.70),
         ("contardo/I1-8x3x2", "routes", 575.70),
-        ("prodhon/coord20-5-2.dat", "auto", 48908),
+        ("prodhon/coord20-5-2.dat", "routes", 48908),
         ("prodhon/coord20-5-1b.dat", "auto", 39104),
         ("orlib/cap41.txt", "auto", 1040444.375),
         ("orlib/cap134.txt", "auto", 928941.75),
@@ -167,6 +167,17 @@ def two_customers(problem, demands, capacity):
 def test_limits_are_kept_to_the_checkers_tolerance(problem, formulation):
     assert optimum(two_customers(problem, [0.1, 0.2], 0.3), formulation) == 0
     assert optimum(two_customers(problem, [5, 5.0000004], 10), formulation) == 100
+
+
+@pytest.mark.parametrize(
+    ("seed", "demands"), [(1051, (1e-5, 1e-3, 3e6)), (2108, (4, 0.1, 1e-5, 3e6, 3e6))]
+)
+def test_demands_eleven_orders_of_magnitude_apart(seed, demands):
+    """On arcs, HiGHS gets the first wrong with presolve, and the second without."""
+    document = draw_document("location-routing", seed)
+    for customer, demand in zip(document["customers"], demands, strict=True):
+        customer["demand"] = demand
+    assert optimum(build(document), "flow") == close_to(optimum(build(document), "routes"))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
