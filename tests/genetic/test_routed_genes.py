@@ -252,3 +252,13 @@ def test_distances_computed_on_demand_are_those_of_the_checker(monkeypatch, cent
     individual = algorithm.evaluate(algorithm.create(0))
     audit = lrp.check(instance, algorithm.plan(individual.genes))
     assert individual.cost == pytest.approx(audit.objective, rel=1e-12)
+
+
+def test_a_split_of_very_long_routes_tries_fewer_cuts_and_stays_feasible():
+    customers = places("C", [(n % 100, n // 100) for n in range(9_000)], demand=1)
+    instance = routed(places("F", [(0, 0)]), customers, vehicles=[{"id": "V", "capacity": 4_501}])
+    algorithm = prepared(instance, gga.GeneralAlgorithm)
+    individual = algorithm.evaluate(Rows(np.zeros(9_000, np.int64), np.arange(9_000)))
+    plan = algorithm.plan(individual.genes)
+    assert len(plan.routes) == 2
+    assert lrp.check(instance, plan).objective == pytest.approx(individual.cost)

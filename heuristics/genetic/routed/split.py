@@ -1,4 +1,4 @@
-"""Cutting a tour into routes, and giving them vehicles, at least cost (after Prins, 2004).
+"""Cutting a tour into routes, and giving them vehicles, at least cost.
 
 It is a shortest path over the tour's positions, in which an arc is a route. A first pass ignores
 `count` and `max_routes`; only if its answer breaks one does a second pass track them in labels.
@@ -22,6 +22,8 @@ from hybrid_lrp.instances.runtime.kernels import hot, inline, kernel
 
 # A position keeps from 2 to 32 labels: the more, the fewer stops and vehicle types there are.
 LABEL_BUDGET, FEWEST_LABELS, MOST_LABELS = 2_000, 2, 32
+# A split cannot be interrupted. Past this many routes to try, some first stops are passed over.
+MOST_ROUTES_TRIED = 30_000_000
 
 
 class Tour(NamedTuple):
@@ -83,15 +85,27 @@ def _label_positions(network: Network, tour: Tour, labels: Labels) -> int:
             end += 1
         most = network.max_routes[tour.depots[start]]
         span = Span(start, end, most if labels.width > 1 or most <= 1 else np.inf)
-        reached = start
-        for position in range(start, end):
-            if labels.sizes[position] and most > 0:
+        reached, stride = start, _stride(network, tour, labels, span)
+        for position in range(start, end if most > 0 else start):
+            if labels.sizes[position] and (position == reached or position % stride == 0):
                 reached = max(reached, _extend(network, tour, labels, span, position))
         if reached < end:
             missed += end - reached
             _skip_depot(labels, span)
         start = end
     return missed
+
+
+@hot
+def _stride(network: Network, tour: Tour, labels: Labels, span: Span) -> int:
+    """How far apart routes may begin: 1, but for thousands of stops on very long routes."""
+    load, longest = 0.0, float(span.end - span.start)
+    for position in range(span.start, span.end):
+        load += network.demand[tour.stops[position]]
+    if load > network.fleet.largest[0] > 0:
+        longest *= network.fleet.largest[0] / load
+    effort = len(network.fleet.available) * labels.width * (1 + labels.used.shape[1] / 8)
+    return 1 + int(len(tour.stops) * longest * effort / MOST_ROUTES_TRIED)
 
 
 @hot
