@@ -16,6 +16,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.distances import ComputedDistances, Distances
 
 STRIP_CELLS = 60_000  # matrices are made in strips that stay in the processor's cache
+USUAL_DEPOTS = 50  # with more, shortest paths are found for fewer stops
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ class LengthShares:
     def _listed_round_trips(self) -> Floats:
         """A table may break the triangle inequality: the shortest way can pass other stops."""
         out, back = self.direct(slice(None)), self._back(slice(None))
-        if len(self.stops) > self.effort.shortest_paths:
+        crowding = max(1.0, len(self.depots) / USUAL_DEPOTS)
+        if len(self.stops) ** 2 * crowding > self.effort.shortest_paths**2:
             return np.broadcast_to(out.min(axis=0) + back.min(axis=0), out.shape)
         lanes = self.distances.between(self.stops[:, None], self.stops, self.leg)
         return shortest_from(out, lanes) + shortest_from(back, lanes.T)
