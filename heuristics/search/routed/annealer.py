@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,13 +16,24 @@ from hybrid_lrp.heuristics.search.routed.routing.loading import (
     clear,
     load_tours,
 )
-from hybrid_lrp.heuristics.search.routed.routing.state import NONE, State, Tours, new_state, no_tours
+from hybrid_lrp.heuristics.search.routed.routing.state import (
+    NONE,
+    State,
+    Tours,
+    new_state,
+    no_tours,
+)
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.runtime.random import random_state
 from hybrid_lrp.instances.runtime.run import Run
 
-CHUNK = 5_000  # iterations: some hundredths of a second
-CFG = dict(t0=1.0, t1=0.02, w0=1.0)
+CHUNK = 3_000  # iterations: some hundredths of a second
+# In units of the problem's `stop_cost`.
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 1.2, 0.03
+# A run with fewer iterations than this for each stop starts cooler, or it would not settle.
+FULL_HEAT_EFFORT = 100
+# How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
+WEIGHT_RANGE = np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1, 1e4, 1e4, 1e4, 1e4]])
 
 
 @dataclass(frozen=True)
@@ -51,47 +62,56 @@ class Annealer:
     ) -> None:
         self._problem, self._run, self._tuning, self._on_cost = problem, run, tuning, on_cost
         self._threads = threading.local()
-        leg, route_cost = problem.leg, problem.route_cost
-        per_load, per_site_load = (route_cost / (d.mean() or 1.0) for d in (leg.demand, leg.depot_demand))
-        per_length = route_cost / (problem.round_trips.mean() or 1.0)
-        self._first_weights = np.array([1, per_load*CFG['w0'], per_site_load*CFG['w0'], 4 * per_length, 4 * route_cost])
-        self._weight_range = self._first_weights * np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1] + [1e4] * 4])
+        self._first_weights = _first_weights(problem)
+        self._weight_range = self._first_weights * WEIGHT_RANGE
 
     def improve(
         self,
         candidate: Candidate,
-        iterations: float,
+        iterations: int,
         heat: float,
         seeds: Sequence[int],
         seconds: float = math.inf,
     ) -> Candidate:
-        """Cool from `heat` times the full temperature, within the iterations and the seconds."""
+        """Cool from `heat` times the full temperature.
+
+        With `seconds` it is the clock that ends the run, and `iterations` is only a forecast.
+        """
         network, state = self._problem.network, self._state()
-        started = self._run.elapsed
+        deadline = self._run.elapsed + seconds
         fixed_cost, has_stops = self._load(state, candidate, seeds)
-        counters = state.counters[0]
-        first = self._problem.stop_cost * heat * CFG['t0']
-        cooling = min(1.0, CFG['t1'] / heat / CFG['t0'])
-        done, progress, pace = 0, 0.0, 0.0
-        while has_stops and progress < 1 and not self._run.should_stop():
-            count = int(min(CHUNK, iterations - done))
-            ahead = min(1.0, max((done + count) / iterations, progress + pace))
-            hot, cold = first * cooling**progress, first * cooling**ahead
+        counters, done = state.counters[0], 0
+        heat *= min(1.0, iterations / network.stop_count / FULL_HEAT_EFFORT) ** 0.4
+        first = max(FIRST_TEMPERATURE * heat, LAST_TEMPERATURE)
+        for count, *span in self._chunks(iterations if has_stops else 0, deadline):
+            hot, cold = (
+                self._problem.stop_cost * first * (LAST_TEMPERATURE / first) ** progress
+                for progress in span
+            )
             anneal(network, state, self._tuning, self._weight_range, count, hot, cold)
             self._on_cost(fixed_cost + counters["best_cost"])
             done += count
-            reached = max(done / iterations, (self._run.elapsed - started) / seconds)
-            progress, pace = reached, reached - progress
         cost, amounts = fixed_cost + counters["best_cost"], counters["amounts"]
         return Candidate(
             layout=candidate.layout,
             tours=best_tours(network, state),
-            cost=cost,
-            last_cost=fixed_cost + amounts[0],
+            cost=float(cost),
+            last_cost=float(fixed_cost + amounts[0]),
             last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
             weights=counters["weights"].copy(),
             iterations=done,
         )
+
+    def _chunks(self, iterations: int, deadline: float) -> Iterator[tuple[int, float, float]]:
+        """Each chunk's iterations, and how much of the run is over at its start and at its end."""
+        started, done, progress = self._run.elapsed, 0, 0.0
+        while iterations and progress < 1 and not self._run.should_stop():
+            count = CHUNK if math.isfinite(deadline) else min(CHUNK, iterations - done)
+            yield count, progress, min(1.0, progress + count / iterations)
+            done += count
+            progress = done / iterations
+            if math.isfinite(deadline):
+                progress = (self._run.elapsed - started) / max(deadline - started, 1e-9)
 
     def _state(self) -> State:
         if not hasattr(self._threads, "state"):
@@ -136,3 +156,10 @@ class Annealer:
             np.add.at(sites["load"], index, leg.depot_demand[hosts])
             index = sites["parent"][index]
         return cost, is_hosted
+
+
+def _first_weights(problem: Problem) -> Floats:
+    """High: breaking a rule by one stop's worth costs about as much as one more route."""
+    leg = problem.leg
+    sizes = (leg.demand.mean(), leg.depot_demand.mean(), problem.round_trips.mean() / 4, 0.25)
+    return np.array([1.0, *(problem.route_cost / (size or 1.0) for size in sizes)])

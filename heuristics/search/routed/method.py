@@ -18,12 +18,11 @@ from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.parameters import parameter
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 
-TUN = {}
 
 @dataclass(frozen=True)
 class Parameters:
-    removed: float = parameter(10.0, "Stops removed in an iteration, on average.", least=1, most=50)
-    neighbours: int = parameter(20, "Nearest stops whose routes a stop may join.", least=1, most=64)
+    removed: float = parameter(7.0, "Stops removed in an iteration, on average.", least=1, most=50)
+    neighbours: int = parameter(30, "Nearest stops beside which a stop may go.", least=1, most=64)
 
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
@@ -32,7 +31,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if not _has_sites(instance):
         return Outcome()
     problem = problem_of(instance)
-    tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)._replace(**TUN)
+    tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)
     race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
     race.run([candidate_of(problem, run.start)] if run.start else [])
     details = {"iterations": race.budget.iterations, "layouts": len(race.tried)}
@@ -50,7 +49,9 @@ def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -
     return trips_of(race.best.tours) if race.best else None
 
 
-def first_feasible(instance: Instance, run: Run, open_facilities: Ints | None = None) -> Plan | None:
+def first_feasible(
+    instance: Instance, run: Run, open_facilities: Ints | None = None
+) -> Plan | None:
     """Any feasible plan, soon: with the given facilities if they allow one, else with others."""
     if not len(instance.customers):
         return plan_without_customers(instance, run)

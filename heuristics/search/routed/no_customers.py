@@ -1,6 +1,5 @@
 """An instance with no customers may still have to open sites, and to send trunk routes to them."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import Run
 
-STEPS = 20_000
+EFFORT = 5_000
 
 
 def plan_without_customers(instance: Instance, run: Run) -> Plan | None:
@@ -31,5 +30,5 @@ def plan_without_customers(instance: Instance, run: Run) -> Plan | None:
             total_demand=0.0,
             prohibitive=4 * dearest_site(sites) + 1,
         )
-        layouts = propose(sites, nothing, None, {}, 1, STEPS, [run.seed], run.should_stop)
+        layouts = propose(sites, nothing, None, {}, 1, EFFORT, [run.seed], run.should_stop)
     return plan_of(problem, Candidate(layouts[0])) if layouts else None

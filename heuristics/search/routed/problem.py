@@ -48,7 +48,9 @@ class Problem:
     @cached_property
     def round_trips(self) -> Floats:
         """[depot, stop]: out and back."""
-        return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(self.leg.inbound, self.far / 2)
+        return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(
+            self.leg.inbound, self.far / 2
+        )
 
     @cached_property
     def typical_vehicle(self) -> tuple[float, float, float]:
@@ -97,7 +99,9 @@ class Problem:
         for type_ in np.flatnonzero(fleet.count > 0):
             in_time = (fleet.max_duration[type_] - leg.service_time) * fleet.speed[type_]
             reach = np.maximum(reach, np.minimum(fleet.max_distance[type_], in_time))
-        is_barred = too_heavy | np.isinf(leg.assignment_cost) | (self.round_trips > padded(reach, 0.0))
+        is_barred = (
+            too_heavy | np.isinf(leg.assignment_cost) | (self.round_trips > padded(reach, 0.0))
+        )
         hosted = np.flatnonzero(leg.hosts >= 0)
         is_barred[hosted, leg.hosts[hosted]] = False
         return np.where(is_barred, self.barring_cost, leg.assignment_cost)
@@ -118,7 +122,7 @@ class Problem:
         if leg.demand is leg.depot_demand or np.array_equal(leg.demand, leg.depot_demand):
             routes = np.minimum(leg.depots.max_routes, leg.fleet.count.sum())
             carried = np.where(routes > 0, largest * np.maximum(routes, 1), 0.0) if largest else 0.0
-            hosted = np.where(leg.hosts >= 0, leg.demand[leg.hosts], 0.0)
+            hosted = np.append(leg.demand, 0.0)[leg.hosts]
             depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted, 0.0))
         sources, trucks, matrix = depots[:0], np.zeros(0, VEHICLE), np.zeros((0, 0))
         if trunk is not None:

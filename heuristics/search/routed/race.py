@@ -21,7 +21,14 @@ Done = TypeVar("Done")
 
 RADIAL_WEIGHTS = (1.0, 0.6, 1.6)
 MOST_LAYOUTS = 400
-CFG = dict(share=0.6, i0=20, lay=0.06, new=0.35, heat0=1.0, heat=1.0, heatf=1.0, cap=3000, log=0, laynew=0.08)
+TRIAL_RUN = 8_000
+FIRST_RUN_PER_STOP = 20
+LONGEST_RUN_PER_STOP = 3_000  # past this, several runs do better than one
+# Shares of the work: for the heats, for proposing their first field, and within each heat.
+HEATS_SHARE, FIRST_PROPOSALS_SHARE, LATER_PROPOSALS_SHARE = 0.55, 0.06, 0.08
+NEWCOMERS_SHARE = 0.35  # of each later field
+# A run that begins from routes keeps some of them if it starts cooler.
+REHEAT, FINAL_REHEAT = 0.6, 0.5
 
 
 class Race:
@@ -33,7 +40,7 @@ class Race:
         self.budget = Budget(run, len(problem.all_stops) + len(problem.leg.depots))
         self._problem, self._run, self._on_best = problem, run, on_best
         self._annealer = Annealer(problem, run, tuning, run.found)
-        self._first_run = max(300, CFG['i0'] * len(problem.all_stops))
+        self._first_run = max(300, FIRST_RUN_PER_STOP * len(problem.all_stops))
         self._tickets = itertools.count()
         self._strictness = 0.5
 
@@ -54,12 +61,26 @@ class Race:
         return list((map if self._run.workers == 1 else self._threads.map)(work, tasks))
 
     def _first_field(self) -> list[Candidate]:
-        affordable = CFG['share'] * self.budget.left / self._first_run
-        size = int(min(MOST_LAYOUTS, max(1, affordable / math.log2(2 + affordable / 5))))
-        estimates = [(stop_items(self._problem, w), None) for w in RADIAL_WEIGHTS[:size]]
-        return [Candidate(layout) for layout, _ in self._propose(estimates, size, CFG['lay'] * self.budget.left)]
+        size = self._affordable_field()
+        estimates = [
+            (stop_items(self._problem, weight), None) for weight in RADIAL_WEIGHTS[: -(-size // 4)]
+        ]
+        proposed = self._propose(estimates, size, FIRST_PROPOSALS_SHARE * self.budget.left)
+        field = [Candidate(layout) for layout, _ in proposed]
+        # A trial run gives a first plan, and the pace from which all later runs are sized.
+        self._round(field[:1], min(TRIAL_RUN, self.budget.left / 20), 1.0)
+        size = self._affordable_field()
+        for dropped in field[size:]:
+            del self.tried[dropped.layout.key]
+        return field[:size]
 
-    def _newcomers(self, ranked: Sequence[Candidate], wanted: int, effort: float) -> list[Candidate]:
+    def _affordable_field(self) -> int:
+        runs = HEATS_SHARE * self.budget.left / self._first_run
+        return int(min(MOST_LAYOUTS, max(1, runs / math.log2(2 + runs / 3))))
+
+    def _newcomers(
+        self, ranked: Sequence[Candidate], wanted: int, effort: float
+    ) -> list[Candidate]:
         """Untried layouts that suit the routes of the best candidates, and begin from them."""
         parents = [parent for parent in ranked[: min(wanted, 3)] if len(parent.tours.stops)]
         if not self._may_relocate or self._run.should_stop():
@@ -77,10 +98,12 @@ class Race:
 
         def search(task: tuple[tuple[Items, Layout | None], int]) -> list[Layout]:
             (items, start), ticket = task
-            steps = max(200, int(effort / len(estimates) / (0.1 + len(items.demand) / 300)))
+            share = effort / len(estimates)
             seeds = (self._run.seed, ticket)
             sites = self._problem.sites
-            return propose(sites, items, start, self.tried, wanted, steps, seeds, self._run.should_stop)
+            return propose(
+                sites, items, start, self.tried, wanted, share, seeds, self._run.should_stop
+            )
 
         lists = self._map(search, zip(estimates, self._tickets, strict=False))
         self.budget.spend(effort)
@@ -95,49 +118,66 @@ class Race:
 
     def _heats(self, field: list[Candidate]) -> list[Candidate]:
         """Halve the field and double the runs, until few are left."""
-        rounds = max(1, math.ceil(math.log2(max(len(field), 1))))
+        size = max(len(field), 1)
+        rounds = max(1, math.ceil(math.log2(size)))
         for number in range(rounds):
-            shares_left = rounds - number + rounds * (1 - CFG['share']) / CFG['share']
+            shares_left = rounds - number + rounds * (1 - HEATS_SHARE) / HEATS_SHARE
             effort = self.budget.left / shares_left
-            iterations = min(effort / max(len(field), 1), self._first_run * 2**number)
-            field = self._round(field, iterations, CFG['heat'] if number else CFG['heat0'])
+            iterations = min(effort / size, self._first_run * 2**number)
+            field = self._round(field, iterations, REHEAT if number else 1.0)
+            if self.budget.is_spent:
+                break
+            field = self._within_reach(field, iterations)
             if number + 1 < rounds:
-                size = math.ceil(len(field) / 2)
-                fresh = self._newcomers(field, round(CFG['new'] * size), CFG['laynew'] * effort)
+                size = math.ceil(size / 2)
+                fresh = self._newcomers(
+                    field, round(NEWCOMERS_SHARE * size), LATER_PROPOSALS_SHARE * effort
+                )
                 field = field[: size - len(fresh)] + fresh
         return field
 
+    def _within_reach(self, ranked: list[Candidate], iterations: float) -> list[Candidate]:
+        """Those that luck in a run of this length could have put behind the leader."""
+        if self.best is None:
+            return ranked
+        stops = len(self._problem.all_stops)
+        luck = 2 * self._problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
+        limit = ranked[0].score(self._strictness) + luck
+        return [c for c in ranked if c.score(self._strictness) <= limit or c.last_cost <= limit]
+
     def _finish(self, field: list[Candidate]) -> None:
         """Long runs for the best layouts; several in turn where one would be needlessly long."""
-        workers, longest = self._run.workers, CFG['cap'] * len(self._problem.all_stops)
+        workers, longest = self._run.workers, LONGEST_RUN_PER_STOP * len(self._problem.all_stops)
         while not self.budget.is_spent:
             runs = int(self.budget.left / longest / workers)
-            if not field or (self.best is None and runs < 2 and self.budget.left > 8 * self._first_run):
+            if not field or (
+                self.best is None and runs < 2 and self.budget.left > 8 * self._first_run
+            ):
                 field = self._rescue(field)
                 if not field:
                     return
                 continue
             if runs < 2:
                 last = [self.best or field[0]] * workers
-                self._round(last, self.budget.left / workers, CFG['heatf'], is_last=True)
+                self._round(last, self.budget.left / workers, FINAL_REHEAT, is_last=True)
                 return
             width = workers * min(max(1, runs // 3), -(-6 // workers))
             fresh = self._newcomers(field, width // 3, 0.02 * longest)
             entrants = [*itertools.islice(itertools.cycle(field[:3]), width - len(fresh)), *fresh]
-            field = self._ranked(self._round(entrants, longest, CFG['heatf']) + field)
+            field = self._ranked(self._round(entrants, longest, FINAL_REHEAT) + field)
 
     def _rescue(self, field: list[Candidate]) -> list[Candidate]:
         """With no feasible plan yet, look more widely before the last long run."""
         effort = self.budget.left / 4
         fresh = self._newcomers(field, 4, 0.1 * effort) if field else self._first_field()
-        return self._round(field[:4] + fresh, effort / 8, CFG['heat'])
+        return self._round(field[:4] + fresh, effort / 8, REHEAT)
 
     def _round(
         self, field: list[Candidate], iterations: float, heat: float, is_last: bool = False
     ) -> list[Candidate]:
         iterations, seconds = max(1, int(iterations)), math.inf
         if is_last and self.budget.is_bound_by_time:
-            iterations, seconds = self.budget.most_left // len(field), max(1e-3, self._run.time_left)
+            seconds = self._run.time_left
 
         def improve(task: tuple[Candidate, int]) -> Candidate:
             candidate, ticket = task
@@ -154,9 +194,7 @@ class Race:
         if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
             self.best = leader
             self._on_best(leader)
-        ranked = self._ranked(results)
-        if CFG['log']: print(f"{self._run.elapsed:.2f} n={len(field)} it={iterations} rate={self.budget._rate:.0f}", [(round(c.score(self._strictness)), c.cost<math.inf, sorted(c.layout.depots.tolist())[:12]) for c in ranked[:3]])
-        return ranked
+        return self._ranked(results)
 
     def _ranked(self, field: list[Candidate]) -> list[Candidate]:
         """Best first, and each layout once."""

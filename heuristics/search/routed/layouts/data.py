@@ -64,6 +64,7 @@ class Scratch(NamedTuple):
     regrets: Floats
     known_keys: NDArray[np.uint64]  # a cache of serving costs
     known_costs: Floats
+    work: Ints  # one number: the elementary steps so far, a measure of time that repeats
 
 
 class Pool(NamedTuple):
@@ -94,6 +95,7 @@ def new_scratch(sites: Sites, count: int) -> Scratch:
         regrets=np.zeros(count),
         known_keys=np.zeros(1 << 13, np.uint64),
         known_costs=np.zeros(1 << 13),
+        work=np.zeros(1, np.int64),
     )
 
 

@@ -36,6 +36,7 @@ def fixed_cost(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> tuple[
     """
     depots = len(sites.depots)
     cost = breaches = 0.0
+    scratch.work[0] += 100 + depots + 10 * count
     for depot in range(depots):
         scratch.is_open[depot] = False
     for row in range(count):
@@ -135,6 +136,7 @@ def nearest_cost(sites: Sites, items: Items, scratch: Scratch) -> float:
         rank = 0
         while not scratch.is_open[items.ranked[item, rank]]:
             rank += 1
+        scratch.work[0] += 5 + rank
         depot = items.ranked[item, rank]
         scratch.home[item], scratch.left[item] = depot, items.demand[item]
         cost += items.cost[depot, item]
@@ -159,6 +161,7 @@ def relief_cost(sites: Sites, items: Items, scratch: Scratch, rows: Ints, count:
 def relieve(items: Items, scratch: Scratch, index: int, level: int, levels: int) -> float:
     """Move the demand that minds it least, splitting items where needed."""
     members, cost = 0, 0.0
+    scratch.work[0] += len(items.demand)
     for item in range(len(items.demand)):
         if scratch.chain[scratch.home[item], level] == index and scratch.left[item] > 0:
             scratch.members[members] = item
@@ -166,6 +169,7 @@ def relieve(items: Items, scratch: Scratch, index: int, level: int, levels: int)
             members += 1
     while scratch.room[index] < 0 and members:
         member = 0
+        scratch.work[0] += members
         for other in range(1, members):
             if scratch.regrets[other] < scratch.regrets[member]:
                 member = other
@@ -201,6 +205,7 @@ def find_target(items: Items, scratch: Scratch, member: int, level: int, levels:
     home = scratch.home[item]
     scratch.regrets[member] = math.inf
     for rank in range(items.ranked.shape[1] if scratch.left[item] > 0 else 0):
+        scratch.work[0] += 3
         depot = items.ranked[item, rank]
         is_outside = scratch.chain[depot, level] != scratch.chain[home, level]
         if scratch.is_open[depot] and is_outside and room_for(scratch, home, depot, levels) > 0:

@@ -27,8 +27,12 @@ def route_items(problem: Problem, tours: Tours) -> Items:
     following = np.roll(stops, -1)
     following[tours.starts[1:] - 1] = stops[starts]
     places = leg.stop_places
-    lanes = np.minimum(leg.distances.between(places[stops], places[following], leg.name), problem.far)
-    detours = np.minimum(leg.inbound[:, stops] + leg.outbound[:, following], 2 * problem.far) - lanes
+    lanes = np.minimum(
+        leg.distances.between(places[stops], places[following], leg.name), problem.far
+    )
+    detours = (
+        np.minimum(leg.inbound[:, stops] + leg.outbound[:, following], 2 * problem.far) - lanes
+    )
     costs = np.minimum.reduceat(detours, starts, axis=1)
     costs *= leg.fleet.cost_per_distance[tours.vehicles]
     costs += np.add.reduceat(problem.assignment_cost[:, stops], starts, axis=1)

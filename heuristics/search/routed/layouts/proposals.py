@@ -1,6 +1,7 @@
 """Layouts that are worth routing and have not been tried."""
 
 import heapq
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from hybrid_lrp.heuristics.search.routed.layouts.anneal import anneal_layouts, d
 from hybrid_lrp.heuristics.search.routed.layouts.data import (
     DEPOT,
     Items,
+    Pool,
     Sites,
     new_pool,
     new_scratch,
@@ -17,8 +19,10 @@ from hybrid_lrp.heuristics.search.routed.layouts.data import (
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.runtime.random import random_state
 
-# The work of one call of the kernel, in steps times items: some hundredths of a second.
-CHUNK_WORK = 400_000
+# In the unit of `Scratch.work`.
+WORK_PER_ITERATION = 2_500  # of the routing kernel
+WORK_PER_CHUNK = 15_000_000  # some hundredths of a second
+LEAST_EFFORT = 100
 
 
 class Layout(NamedTuple):
@@ -42,37 +46,75 @@ def propose(
     start: Layout | None,
     tried: dict[int, float],
     wanted: int,
-    steps: int,
+    effort: float,
     seeds: Sequence[int],
     should_stop: Callable[[], bool],
 ) -> list[Layout]:
-    """Up to `wanted` layouts, best estimate first, from walks of `steps` steps in all."""
-    random, draws = random_state(*seeds), np.random.default_rng(seeds)
-    scratch, pool = new_scratch(sites, len(items.demand)), new_pool(sites, wanted, tried)
-    origin = layout_of(sites, greedy_depots(sites, items), random) if start is None else start.rows
-    choices = len(sites.depots) + len(sites.sources) + sites.has_trunk * len(origin)
-    walk = min(steps, 6 * choices * (len(origin) + 4))
-    chunk = max(20, CHUNK_WORK // (len(items.demand) + 20))
+    """Up to `wanted` layouts, best estimate first, for the work of `effort` routing iterations."""
+    walker = _Walker(sites, items, new_pool(sites, wanted, tried), seeds, should_stop)
+    draws = np.random.default_rng(seeds)
+    origin = walker.greedy_layout() if start is None else start.rows
     scale = _cost_per_depot(sites, items, origin)
-    for _ in range(max(1, steps // walk)):
-        # A walk that is short for its layout has no time to cool down from a great heat.
-        heat = scale * 0.3 * 0.05 ** draws.random() * min(1.0, walk / (6 * choices * len(origin) + 1))
-        temperatures = heat * 0.05 ** np.linspace(0, 1, 2 + walk // chunk)
-        rows, length = origin, walk // (len(temperatures) - 1)
-        for hot, cold in zip(temperatures, temperatures[1:], strict=False):
-            rows = anneal_layouts(sites, items, scratch, pool, rows, length, hot, cold, random)
-            if should_stop():
-                break
-        best = int(pool.estimates.argmin())
+    choices = len(sites.depots) + len(sites.sources) + sites.has_trunk * len(origin)
+    full_walk = 6 * choices * (len(origin) + 4)
+    walker.walk(origin, 20, scale * 1e-3)
+    while (steps := min(full_walk, walker.steps_within(effort))) >= 20 and not should_stop():
+        # A walk that is cut short has no time to cool down from a great heat.
+        heat = scale * 0.3 * 0.05 ** draws.random() * steps / full_walk
+        if walker.pooled < wanted and steps == full_walk and draws.random() < 0.5:
+            heat *= max(1.0, 10 * items.prohibitive / heat) ** draws.random()  # roam for more
+        reached = walker.walk(origin, steps, heat)
         if start is None and draws.random() < 0.5:
-            origin = pool.rows[best, : pool.sizes[best]].astype(np.int64) if pool.sizes[best] else rows
-        if should_stop():
-            break
-    return [
-        Layout(pool.rows[e, : pool.sizes[e]].astype(np.int64), int(pool.keys[e]), pool.fixed_costs[e])
-        for e in np.argsort(pool.estimates, kind="stable")[:wanted]
-        if pool.sizes[e]
-    ]
+            origin = best[0].rows if (best := walker.best(1)) else reached
+    return walker.best(wanted)
+
+
+class _Walker:
+    def __init__(
+        self,
+        sites: Sites,
+        items: Items,
+        pool: Pool,
+        seeds: Sequence[int],
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._sites, self._items, self._pool, self._should_stop = sites, items, pool, should_stop
+        self._scratch = new_scratch(sites, len(items.demand))
+        self._random = random_state(*seeds)
+        self._steps = 0
+
+    def greedy_layout(self) -> Ints:
+        return layout_of(self._sites, greedy_depots(self._sites, self._items), self._random)
+
+    @property
+    def pooled(self) -> int:
+        return int(np.count_nonzero(self._pool.sizes))
+
+    def steps_within(self, effort: float) -> int:
+        work = float(self._scratch.work[0])
+        return int((max(effort, LEAST_EFFORT) * WORK_PER_ITERATION - work) / self._work_per_step)
+
+    @property
+    def _work_per_step(self) -> float:
+        return max(100.0, float(self._scratch.work[0]) / max(self._steps, 1))
+
+    def walk(self, rows: Ints, steps: int, heat: float) -> Ints:
+        chunks = 1 + int(steps * self._work_per_step / WORK_PER_CHUNK)
+        arrays = self._sites, self._items, self._scratch, self._pool
+        for hot, cold in itertools.pairwise(heat * 0.05 ** np.linspace(0, 1, chunks + 1)):
+            rows = anneal_layouts(*arrays, rows, 1 + steps // chunks, hot, cold, self._random)
+            self._steps += 1 + steps // chunks
+            if self._should_stop():
+                break
+        return rows
+
+    def best(self, wanted: int) -> list[Layout]:
+        pool = self._pool
+        return [
+            Layout(pool.rows[e, :size].astype(np.int64), int(pool.keys[e]), pool.fixed_costs[e])
+            for e in np.argsort(pool.estimates, kind="stable")[:wanted]
+            if (size := pool.sizes[e])
+        ]
 
 
 def _cost_per_depot(sites: Sites, items: Items, rows: Ints) -> float:

@@ -14,7 +14,7 @@ from hybrid_lrp.heuristics.search.routed.routing.moves import (
     change_vehicle,
     join_neighbours,
     refit_vehicles,
-    seed_route,
+    scatter,
 )
 from hybrid_lrp.heuristics.search.routed.routing.prices import is_feasible, keeps, weighted
 from hybrid_lrp.heuristics.search.routed.routing.recreate import reinsert_removed
@@ -31,15 +31,18 @@ from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.runtime.kernels import hot, kernel, step
 from hybrid_lrp.instances.runtime.random import below, uniform
 
+# With so few stops there is time for wild changes, and odd rules may leave no other way forward.
+FEW_STOPS = 12
+
 
 class Tuning(NamedTuple):
-    mean_removed: float = 10.0
-    reach: int = 20  # neighbours whose routes a stop may join
+    mean_removed: float = 7.0
+    reach: int = 30  # neighbours whose routes a stop may join
     depot_move_chance: float = 0.03
     join_chance: float = 0.2
-    seed_route_chance: float = 0.02
+    scatter_chance: float = 0.03
     vehicle_move_chance: float = 0.1
-    keep_share: float = 0.4  # of the iterations that should keep each soft rule
+    keep_share: float = 0.35  # of the iterations that should keep each soft rule
     adapt_every: int = 50
     adapt_factor: float = 1.1
 
@@ -101,8 +104,10 @@ def propose(network: Network, state: State, tuning: Tuning, allowance: float) ->
             has_moved = join_neighbours(network, state, stop, other, slack)
     if not has_moved or uniform(random) < 0.5:
         remove_strings(network, state, stop, tuning.mean_removed)
-        if uniform(random) < tuning.seed_route_chance:
-            seed_route(network, state)
+        if network.stop_count <= FEW_STOPS and uniform(random) < 0.3:
+            scatter(network, state, 1 + below(random, state.counters[0].removed))
+        elif uniform(random) < tuning.scatter_chance:
+            scatter(network, state, 1)
         reinsert_removed(network, state, tuning.reach, NONE)
     if is_mixed:
         refit_vehicles(network, state)

@@ -10,7 +10,7 @@ from typing import Any
 from hybrid_lrp.heuristics.search.routed.routing.prices import (
     assignment_cost,
     distance,
-    excess,
+    site_overload,
     vehicle_amounts,
 )
 from hybrid_lrp.heuristics.search.routed.routing.state import (
@@ -57,9 +57,9 @@ def book(network: Network, state: State, route: Any, sign: float) -> None:
     index = route.depot
     while index != NONE:
         site = state.sites[index]
-        amounts[SITE_LOAD] -= excess(site.load, site.capacity, network.least_overload)
+        amounts[SITE_LOAD] -= site_overload(network, site, 0.0)
         site.load += sign * route.depot_load
-        amounts[SITE_LOAD] += excess(site.load, site.capacity, network.least_overload)
+        amounts[SITE_LOAD] += site_overload(network, site, 0.0)
         index = site.parent
 
 

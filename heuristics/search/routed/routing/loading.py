@@ -17,9 +17,9 @@ from hybrid_lrp.heuristics.search.routed.routing.prices import (
     assignment_cost,
     distance,
     distance_into,
-    excess,
     is_feasible,
     load_price,
+    site_overload,
     starting_price,
 )
 from hybrid_lrp.heuristics.search.routed.routing.recreate import reinsert_removed
@@ -59,7 +59,7 @@ def load_tours(
     counters = state.counters[0]
     for index in range(len(state.sites)):
         site = state.sites[index]
-        counters.amounts[SITE_LOAD] += excess(site.load, site.capacity, network.least_overload)
+        counters.amounts[SITE_LOAD] += site_overload(network, site, 0.0)
     for stop in range(network.stop_count):
         find_near_depots(network, state, stop, open_depots)
     for tour in range(len(tours.depots)):
@@ -104,9 +104,10 @@ def add_tour(network: Network, state: State, tours: Tours, tour: int, is_hosted:
     number = begin_route(network, state, tours.depots[tour], tours.vehicles[tour])
     route, after = state.routes[number], network.stop_count + number
     for position in range(tours.starts[tour], tours.starts[tour + 1]):
-        if not is_hosted[tours.stops[position]]:
-            attach(network, state, route, tours.stops[position], after)
-            after = tours.stops[position]
+        stop = tours.stops[position]
+        if not is_hosted[stop] and state.nodes[stop].route == UNROUTED:
+            attach(network, state, route, stop, after)
+            after = stop
     close_route(network, state, route)
     commit(state)
 
@@ -169,7 +170,10 @@ def write_tours(network: Network, state: State, tours: Tours) -> int:
             while stop != anchor:
                 tours.stops[position] = stop
                 stop, position = state.best[stop, 0], position + 1
-            tours.depots[count], tours.vehicles[count] = state.best[anchor, 1], state.best[anchor, 2]
+            tours.depots[count], tours.vehicles[count] = (
+                state.best[anchor, 1],
+                state.best[anchor, 2],
+            )
             count += 1
             tours.starts[count] = position
     return count

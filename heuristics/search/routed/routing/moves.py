@@ -11,9 +11,15 @@ from hybrid_lrp.heuristics.search.routed.routing.edits import (
     open_route,
 )
 from hybrid_lrp.heuristics.search.routed.routing.prices import best_vehicle, distance
-from hybrid_lrp.heuristics.search.routed.routing.state import NEAR_DEPOTS, NONE, Network, State
+from hybrid_lrp.heuristics.search.routed.routing.state import (
+    NEAR_DEPOTS,
+    NONE,
+    UNROUTED,
+    Network,
+    State,
+)
 from hybrid_lrp.instances.runtime.kernels import hot, step
-from hybrid_lrp.instances.runtime.random import below, uniform
+from hybrid_lrp.instances.runtime.random import below, shuffle, uniform
 
 LONGEST_MOVED_RUN = 100
 
@@ -138,16 +144,26 @@ def precedes(network: Network, state: State, stop: int, other: int, places: int)
 
 
 @step
-def seed_route(network: Network, state: State) -> None:
-    """Put one removed stop on a new route, whose fixed cost the others then need not face."""
+def scatter(network: Network, state: State, count: int) -> None:
+    """Put some removed stops anywhere: after a random neighbour, or on a new route.
+
+    The other stops then face no fixed cost for that route, and no missing lane on the way to it.
+    """
     counters = state.counters[0]
-    counters.removed -= 1
-    stop = state.removed[counters.removed]
-    vehicle = below(state.random, len(network.vehicles))
-    number = begin_route(network, state, some_near_depot(state, stop), vehicle)
-    route = state.routes[number]
-    attach(network, state, route, stop, network.stop_count + number)
-    close_route(network, state, route)
+    shuffle(state.random, state.removed, counters.removed)
+    for _ in range(count):
+        counters.removed -= 1
+        stop = state.removed[counters.removed]
+        after = network.neighbours[stop, below(state.random, min(12, network.neighbours.shape[1]))]
+        if state.nodes[after].route == UNROUTED:
+            vehicle = below(state.random, len(network.vehicles))
+            number = begin_route(network, state, some_near_depot(state, stop), vehicle)
+            after = network.stop_count + number
+        elif uniform(state.random) < 0.5:
+            after = state.nodes[after].previous
+        route = open_route(network, state, state.nodes[after].route)
+        attach(network, state, route, stop, after)
+        close_route(network, state, route)
 
 
 @step

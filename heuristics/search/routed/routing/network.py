@@ -36,9 +36,11 @@ def build_network(leg: Leg) -> Network:
     matrix[absent] = missing
     is_symmetric = np.array_equal(matrix, matrix.T)
     is_limited = np.isfinite(np.minimum(leg.fleet.max_distance, leg.fleet.max_duration)).any()
+    mean_demand = float(leg.demand.mean()) or 1.0
     stops = np.zeros(count, STOP)
     stops["demand"], stops["depot_demand"] = leg.demand, leg.depot_demand
     stops["service_time"] = leg.service_time
+    stops["least_assignment_cost"] = np.nan_to_num(leg.assignment_cost.min(axis=0), posinf=0.0)
     costs = leg.assignment_cost.T if leg.assignment_cost.any() else np.zeros((0, 0))
     return Network(
         stops=stops,
@@ -55,9 +57,12 @@ def build_network(leg: Leg) -> Network:
         has_length_rules=bool(is_limited or absent.any()),
         least_fixed_cost=float(leg.fleet.fixed_cost.min()),
         least_rate=float(leg.fleet.cost_per_distance.min()),
+        most_capacity=float(padded(leg.fleet.capacity.max(), leg.demand.sum())),
         factor=float(factor),
         missing=float(missing),
-        least_overload=0.01 * (float(leg.demand.sum()) / max(count, 1) or 1.0),
+        least_overload=0.01 * mean_demand,
+        vehicle_curve=2 / mean_demand,
+        site_curve=1 / (float(leg.depot_demand.mean()) or 1.0),
         least_overrun=0.001 * (longest or 1.0),
     )
 

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from hybrid_lrp.heuristics.search.routed.routing.state import (
     AMOUNTS,
     BREACHES,
@@ -21,16 +23,17 @@ from hybrid_lrp.instances.runtime.kernels import hot, step
 def distance(network: Network, origin: int, destination: int) -> float:
     if network.is_dense:
         return network.matrix[origin, destination]
-    length = network.factor * separation(network.points, origin, destination, network.is_geographic)
-    return float(math.ceil(length * (1 - 1e-12))) if network.rounds_up else length
+    points, squared = network.points, 0.0
+    for axis in range(3):
+        squared += (points[origin, axis] - points[destination, axis]) ** 2
+    length = math.sqrt(squared)
+    length = network.factor * (arc_of(length) if network.is_geographic else length)
+    return np.ceil(length * (1 - 1e-12)) if network.rounds_up else length
 
 
 @step
-def separation(points: Floats, origin: int, destination: int, as_angle: bool) -> float:
-    squared = 0.0
-    for axis in range(3):
-        squared += (points[origin, axis] - points[destination, axis]) ** 2
-    return 2 * math.asin(min(math.sqrt(squared) / 2, 1.0)) if as_angle else math.sqrt(squared)
+def arc_of(chord: float) -> float:
+    return 2 * math.asin(min(chord / 2, 1.0))
 
 
 @hot
@@ -47,8 +50,15 @@ def assignment_cost(network: Network, stop: int, depot: int) -> float:
 
 
 @hot
-def excess(value: float, limit: float, least: float) -> float:
-    return value - limit + least if value > limit else 0.0
+def overload(load: float, capacity: float, least: float, curve: float) -> float:
+    """Grows faster than the excess, so that a light penalty cannot let a load run away."""
+    over = load - capacity
+    return least + over * (1 + curve * over) if over > 0 else 0.0
+
+
+@hot
+def site_overload(network: Network, site: Any, added: float) -> float:
+    return overload(site.load + added, site.capacity, network.least_overload, network.site_curve)
 
 
 @hot
@@ -61,9 +71,9 @@ def vehicle_amounts(
         missing_lanes = float(int(length / network.missing + 0.5))
         length -= missing_lanes * network.missing
         allowed = min(vehicle.max_distance, vehicle.reach - service_time * vehicle.speed)
-        overrun = excess(length, allowed, network.least_overrun)
-    overload = excess(load, vehicle.capacity, network.least_overload)
-    return vehicle.fixed_cost + vehicle.rate * length, overload, overrun, missing_lanes
+        overrun = length - allowed + network.least_overrun if length > allowed else 0.0
+    excess = overload(load, vehicle.capacity, network.least_overload, network.vehicle_curve)
+    return vehicle.fixed_cost + vehicle.rate * length, excess, overrun, missing_lanes
 
 
 @hot
@@ -71,10 +81,10 @@ def vehicle_price(
     network: Network, weights: Floats, vehicle: int, load: float, length: float, service: float
 ) -> tuple[float, float]:
     """A route's cost with this vehicle, and its penalty."""
-    cost, overload, overrun, missing_lanes = vehicle_amounts(
+    cost, excess, overrun, missing_lanes = vehicle_amounts(
         network, network.vehicles[vehicle], load, length, service
     )
-    penalty = weights[VEHICLE_LOAD] * overload
+    penalty = weights[VEHICLE_LOAD] * excess
     return cost, penalty + weights[LENGTH] * overrun + weights[BREACHES] * missing_lanes
 
 
@@ -100,8 +110,7 @@ def load_price(network: Network, state: State, depot: int, load: float) -> float
     added, index = 0.0, depot
     while index != NONE:
         site = state.sites[index]
-        added += excess(site.load + load, site.capacity, network.least_overload)
-        added -= excess(site.load, site.capacity, network.least_overload)
+        added += site_overload(network, site, load) - site_overload(network, site, 0.0)
         index = site.parent
     return state.counters[0].weights[SITE_LOAD] * added
 
@@ -134,7 +143,9 @@ def weighted(weights: Floats, amounts: Floats) -> float:
 def keeps(network: Network, amounts: Floats, kind: int) -> bool:
     if kind == BREACHES:
         return amounts[kind] < 0.5
-    return amounts[kind] < 0.5 * (network.least_overrun if kind == LENGTH else network.least_overload)
+    return amounts[kind] < 0.5 * (
+        network.least_overrun if kind == LENGTH else network.least_overload
+    )
 
 
 @hot

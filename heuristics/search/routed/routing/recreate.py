@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hybrid_lrp.heuristics.search.routed.routing.edits import (
     attach,
     begin_route,
@@ -10,6 +12,7 @@ from hybrid_lrp.heuristics.search.routed.routing.edits import (
     open_route,
 )
 from hybrid_lrp.heuristics.search.routed.routing.prices import (
+    assignment_cost,
     best_vehicle,
     distance,
     distance_into,
@@ -24,6 +27,7 @@ from hybrid_lrp.heuristics.search.routed.routing.state import (
     LONG_ROUTE,
     NEAR_DEPOTS,
     NONE,
+    SITE_LOAD,
     UNROUTED,
     VEHICLE_LOAD,
     Network,
@@ -33,14 +37,12 @@ from hybrid_lrp.instances.runtime.kernels import hot, step
 from hybrid_lrp.instances.runtime.random import below, uniform
 
 BLINK_ODDS = 100  # one place in so many is overlooked
-# In a network this small, no place is ruled out by assuming that a detour costs something.
-FEW_STOPS = 12
 
 
 class Insertion(NamedTuple):
     price: float
     after: int  # the node to follow, or NONE for a new route
-    depot: int
+    depot: int  # of a new route
     vehicle: int
 
 
@@ -53,12 +55,7 @@ def reinsert_removed(network: Network, state: State, reach: int, home: int) -> N
     sort_removed(network, state)
     for entry in range(state.counters[0].removed):
         stop = state.removed[entry]
-        best = Insertion(math.inf, NONE, 0, 0)
-        for option in range(gather_options(network, state, stop, reach)):
-            node = state.options[option]
-            route = state.routes[state.nodes[node].route]
-            if route.size > 0 and (home == NONE or home == route.depot):
-                best = best_in_route(network, state, stop, route, node, best)
+        best = best_in_routes(network, state, stop, reach, home)
         insert(network, state, stop, best_new_route(network, state, stop, home, best))
 
 
@@ -95,57 +92,80 @@ def insert(network: Network, state: State, stop: int, where: Insertion) -> None:
 
 
 @hot
-def gather_options(network: Network, state: State, stop: int, reach: int) -> int:
-    """List a node of each route to try, and return how many they are.
+def best_in_routes(network: Network, state: State, stop: int, reach: int, home: int) -> Insertion:
+    """Try whole routes first, whose price then rules out most places beside the neighbours.
 
-    First come the routes that this iteration changed, which have room and so set a price that
-    rules out most others; then the neighbours' routes; then one at random, or all.
+    The whole routes are those that this iteration changed, and one at random or else all.
     """
-    counters, count = state.counters[0], 0
-    counters.query += 1
-    state.seen_at[UNROUTED] = counters.query
-    for entry in range(counters.routes_saved):
-        count = add_option(state, count, network.stop_count + state.saved_route_ids[entry])
-    for rank in range(1, min(reach, network.neighbours.shape[1])):
-        count = add_option(state, count, network.neighbours[stop, rank])
-    first, end = 0, counters.in_use
-    if reach <= network.neighbours.shape[1] and end > 0:
-        first = below(state.random, end)
-        end = first + 1
-    for slot in range(first, end):
-        count = add_option(state, count, network.stop_count + state.slots[slot])
-    return count
+    counters, best = state.counters[0], Insertion(math.inf, NONE, 0, 0)
+    changed, near = counters.routes_saved, min(reach, network.neighbours.shape[1])
+    first, others = 0, counters.in_use
+    if reach == near and others > 0:
+        first, others = below(state.random, others), 1
+    for index in range(changed + others):
+        number = (
+            state.saved_route_ids[index]
+            if index < changed
+            else state.slots[first + index - changed]
+        )
+        size = state.routes[number].size
+        floor = least_price(network, state, stop, number)
+        if size > 0 and (floor < best.price or network.has_length_rules):
+            last = state.nodes[network.stop_count + number].previous
+            places = size + 1 if size <= LONG_ROUTE else 2
+            detour, after = least_detour(network, state, stop, last, places)
+            if after != NONE and (floor + network.least_rate * detour < best.price or detour < 0):
+                best = better_of(network, state, stop, detour, after, home, best)
+    for rank in range(1, near):
+        neighbour = network.neighbours[stop, rank]
+        node = state.nodes[neighbour]
+        ahead = detour_after(network, state, stop, node.previous)
+        behind = detour_after(network, state, stop, neighbour)
+        detour = min(ahead, behind)
+        floor = least_price(network, state, stop, node.route) + network.least_rate * detour
+        is_wanted = ((floor < best.price) | (detour < -network.missing / 2)) & (
+            node.route != UNROUTED
+        )
+        if is_wanted and below(state.random, BLINK_ODDS):
+            after = node.previous if ahead < behind else neighbour
+            best = better_of(network, state, stop, detour, np.int64(after), home, best)
+    return best
 
 
 @hot
-def add_option(state: State, count: int, node: int) -> int:
-    """Written without a branch, which the processor could not predict."""
-    number, query = state.nodes[node].route, state.counters[0].query
-    state.options[count] = node
-    count += state.seen_at[number] != query
-    state.seen_at[number] = query * (state.routes[number].size <= LONG_ROUTE)
-    return count
+def detour_after(network: Network, state: State, stop: int, node: int) -> float:
+    here = state.nodes[node]
+    onward = distance(network, stop, state.nodes[here.next].spot)
+    return distance_into(network, here.spot, stop) + onward - here.lane
 
 
 @hot
-def best_in_route(
-    network: Network, state: State, stop: int, route: Any, node: int, best: Insertion
+def least_price(network: Network, state: State, stop: int, number: int) -> float:
+    """What joining a route costs at least, apart from the detour. It has no branch to mispredict."""
+    route, added, weights = state.routes[number], network.stops[stop], state.counters[0].weights
+    depot = state.sites[route.depot]
+    on_vehicle = min(max(route.load + added.demand - network.most_capacity, 0.0), added.demand)
+    on_depot = min(max(depot.load + added.depot_demand - depot.capacity, 0.0), added.depot_demand)
+    penalty = weights[VEHICLE_LOAD] * on_vehicle + weights[SITE_LOAD] * on_depot
+    return added.least_assignment_cost + penalty
+
+
+@hot
+def better_of(
+    network: Network, state: State, stop: int, detour: float, after: int, home: int, best: Insertion
 ) -> Insertion:
-    """Try every place in a short route; in a long one, the two beside `node`."""
-    places = route.size + 1 if route.size <= LONG_ROUTE else 2
+    """The insertion after a node, at its full price, if that beats `best`."""
+    route = state.routes[state.nodes[after].route]
     weights, amounts = state.counters[0].weights, route.amounts
-    missing_lanes = amounts[BREACHES] - route.barred
-    base = serving_price(network, state, stop, route.depot)
-    base -= amounts[COST] - route.assignment_cost + weights[BREACHES] * missing_lanes
-    base -= weights[VEHICLE_LOAD] * amounts[VEHICLE_LOAD] + weights[LENGTH] * amounts[LENGTH]
-    may_shorten = missing_lanes > 0 or network.stop_count <= FEW_STOPS
-    if not may_shorten and base + price_with(network, state, route, stop, 0.0)[0] >= best.price:
-        return best
-    detour, after = least_detour(network, state, stop, state.nodes[node].previous, places)
-    if after != NONE:
-        price, vehicle = price_with(network, state, route, stop, detour)
-        if base + price < best.price:
-            return Insertion(base + price, after, route.depot, vehicle)
+    price, vehicle = price_with(network, state, route, stop, detour)
+    price -= amounts[COST] - route.assignment_cost + weights[VEHICLE_LOAD] * amounts[VEHICLE_LOAD]
+    price -= weights[LENGTH] * amounts[LENGTH] + weights[BREACHES] * (
+        amounts[BREACHES] - route.barred
+    )
+    if price < best.price and (home == NONE or home == route.depot):
+        price += serving_price(network, state, stop, route.depot)
+        if price < best.price:
+            return Insertion(price, after, NONE, vehicle)
     return best
 
 
@@ -156,12 +176,10 @@ def least_detour(
     least, after = math.inf, NONE
     overlooked = below(state.random, BLINK_ODDS)
     for place in range(places):
-        here = state.nodes[node]
-        onward = distance(network, stop, state.nodes[here.next].spot)
-        detour = distance_into(network, here.spot, stop) + onward - here.lane
+        detour = detour_after(network, state, stop, node)
         is_better = (detour < least) & (place != overlooked)
         least, after = (detour if is_better else least), (node if is_better else after)
-        node = here.next
+        node = state.nodes[node].next
     return least, after
 
 
@@ -181,7 +199,9 @@ def price_with(
 
 
 @hot
-def best_new_route(network: Network, state: State, stop: int, home: int, best: Insertion) -> Insertion:
+def best_new_route(
+    network: Network, state: State, stop: int, home: int, best: Insertion
+) -> Insertion:
     load, service = network.stops[stop].demand, network.stops[stop].service_time
     for rank in range(NEAR_DEPOTS if home == NONE else 1):
         depot = state.near_depots[stop, rank] if home == NONE else home
@@ -189,10 +209,9 @@ def best_new_route(network: Network, state: State, stop: int, home: int, best: I
             break
         spot = network.stop_count + depot
         length = distance_into(network, spot, stop) + distance(network, stop, spot)
-        if network.least_fixed_cost + network.least_rate * length >= best.price < math.inf:
-            if len(network.assignment_cost) == 0:
-                break  # the depots are in order of distance
-            continue
+        least = network.least_rate * length + assignment_cost(network, stop, depot)
+        if network.least_fixed_cost + least >= best.price and least < math.inf:
+            break  # the depots are in order of this cost
         price, vehicle = best_vehicle(network, state, NONE, load, length, service)
         price += serving_price(network, state, stop, depot) + starting_price(state, depot)
         if price < best.price:

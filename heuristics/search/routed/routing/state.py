@@ -29,7 +29,7 @@ def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-STOP = record(demand="f8", depot_demand="f8", service_time="f8")
+STOP = record(demand="f8", depot_demand="f8", service_time="f8", least_assignment_cost="f8")
 VEHICLE = record(
     capacity="f8",
     count="f8",
@@ -41,7 +41,7 @@ VEHICLE = record(
 )
 NODE = record(next="u4", previous="u4", route="u4", spot="u4", lane="f8", saved_at="i8")
 ROUTE = record(
-    depot="i8",
+    depot="u4",
     vehicle="i8",
     size="i4",
     barred="i4",  # stops that its depot may not serve
@@ -87,11 +87,15 @@ class Network(NamedTuple):
     has_length_rules: bool  # limits on distance or duration, or missing lanes
     least_fixed_cost: float
     least_rate: float
+    most_capacity: float
     factor: float
     missing: float  # the length that stands for a missing lane: above any real route's
     # A broken rule counts at least this much, so that rounding noise is never taken for one.
     least_overload: float
     least_overrun: float
+    # How fast the measure of an overload outgrows the overload.
+    vehicle_curve: float
+    site_curve: float
 
 
 class State(NamedTuple):
@@ -105,7 +109,6 @@ class State(NamedTuple):
     slots: Ints  # route numbers, those in use first
     slot_of: Ints
     seen_at: Ints  # per route, the last look-up that saw it
-    options: NDArray[np.uint32]  # nodes beside which a stop may go
     removed: Ints  # stops that wait to be put back
     sort_keys: Floats
     # What this iteration changed, as it was before.
@@ -147,7 +150,6 @@ def new_state(network: Network, site_count: int) -> State:
         slots=np.zeros(routes - 1, np.int64),
         slot_of=np.zeros(routes, np.int64),
         seen_at=np.zeros(routes, np.int64),
-        options=np.zeros(2 * routes + network.neighbours.shape[1], np.uint32),
         removed=np.zeros(MOST_REMOVED, np.int64),
         sort_keys=np.zeros(MOST_REMOVED),
         saved_nodes=np.zeros(nodes, NODE),
