@@ -3,9 +3,7 @@
 The names in `__all__` are the public interface. Modules below this one are private.
 """
 
-from hybrid_lrp.bounding import Bound, bound, check
 from hybrid_lrp.check import Audit, Violation
-from hybrid_lrp.comparison import compare
 from hybrid_lrp.formulations.models import model
 from hybrid_lrp.instances.building.build import from_tables
 from hybrid_lrp.instances.costs import cost_per_km, trip_cost
@@ -15,10 +13,12 @@ from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan, Route
 from hybrid_lrp.instances.readers import read
-from hybrid_lrp.result import Result
-from hybrid_lrp.saved import read_result
-from hybrid_lrp.solving import solve
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.saved import read_result
+from hybrid_lrp.solving.bounding import Bound, bound, check
+from hybrid_lrp.solving.solve import solve
 from hybrid_lrp.studies.benchmarking import bench
+from hybrid_lrp.studies.comparison import compare
 from hybrid_lrp.studies.fronts import pareto
 from hybrid_lrp.studies.study import Study
 from hybrid_lrp.studies.sweeping import sweep

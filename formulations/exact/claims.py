@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Board, Outcome, Run
+from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run
 
 BOUND_NAME = "mip"
 # By how a solve went wrong, the options for the next.
@@ -41,7 +41,7 @@ def until_trusted(attempt: Attempt, run: Run) -> Outcome:
         claims.bound = 0.0
         verdict = attempt(options, claims.hear) or Verdict("stopped")
         if claims.are_refuted(verdict):
-            _withdraw_bounds(run.board)
+            run.board.withdraw(BOUND_NAME)
             verdict = verdict._replace(status="failed")
         safer = SAFER_OPTIONS.get(verdict.status, {})
         if safer.keys() <= options.keys():
@@ -67,10 +67,3 @@ class _Claims:
     def are_refuted(self, verdict: Verdict) -> bool:
         claimed = math.inf if verdict.status == "infeasible" else self.bound
         return claimed > self.run.board.cost * (1 + OPTIMALITY_GAP) + 1e-9
-
-
-def _withdraw_bounds(board: Board) -> None:
-    """A solve that claimed one false bound is not trusted on its others."""
-    for event in [event for event in board.events if event.bound_method == BOUND_NAME]:
-        board.events.remove(event)
-    board.bound = max((event.bound or 0.0 for event in board.events), default=0.0)

@@ -2,11 +2,11 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.bounding import bound
 from hybrid_lrp.cli import options
 from hybrid_lrp.cli.terminal import print_json, say
-from hybrid_lrp.options import DEFAULT_TIME_LIMIT
-from hybrid_lrp.wording import money
+from hybrid_lrp.results.wording import money
+from hybrid_lrp.solving.bounding import bound
+from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT
 
 
 def command(

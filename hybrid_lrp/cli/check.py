@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.bounding import check
 from hybrid_lrp.cli import options
 from hybrid_lrp.cli.summary import print_audit
 from hybrid_lrp.cli.terminal import print_json
+from hybrid_lrp.solving.bounding import check
 
 
 def command(

@@ -6,14 +6,14 @@ import typer
 
 from hybrid_lrp.cli import options, study_options
 from hybrid_lrp.cli.terminal import console, print_json, say
-from hybrid_lrp.comparison import compare
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.reports import COMPARISON_SUFFIXES, write_comparison
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import gap_phrase, money
+from hybrid_lrp.studies.comparison import compare
 from hybrid_lrp.studies.layout import text_table
 from hybrid_lrp.studies.tables import Table, shown
-from hybrid_lrp.wording import gap_phrase, money
 
 
 def command(

@@ -1,5 +1,5 @@
 from hybrid_lrp.cli.terminal import say
-from hybrid_lrp.wording import counted
+from hybrid_lrp.results.wording import counted
 
 
 def command() -> None:

@@ -7,8 +7,8 @@ from hybrid_lrp.cli import options
 from hybrid_lrp.cli.summary import print_result
 from hybrid_lrp.cli.terminal import complain, print_json, say
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.result import Result, check_result_path
-from hybrid_lrp.solving import solve
+from hybrid_lrp.results.result import Result, check_result_path
+from hybrid_lrp.solving.solve import solve
 
 
 def command(

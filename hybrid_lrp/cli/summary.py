@@ -9,8 +9,8 @@ from hybrid_lrp.cli.terminal import print_table, say
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Sites
-from hybrid_lrp.result import Result
-from hybrid_lrp.wording import counted, gap_phrase, money, percent
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 
 MOST_ROWS = 12
 MOST_STOPS = 10

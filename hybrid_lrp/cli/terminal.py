@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hybrid_lrp.wording import printable
+from hybrid_lrp.results.wording import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

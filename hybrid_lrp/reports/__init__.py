@@ -11,7 +11,7 @@ from hybrid_lrp.instances.plan import Plan
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from hybrid_lrp.result import Result
+    from hybrid_lrp.results.result import Result
 
 # The module whose `write(report, path)` makes each kind of file.
 _RESULT_WRITERS = {

@@ -17,8 +17,8 @@ from hybrid_lrp.reports.result_tables import heading
 from hybrid_lrp.reports.tables import Table
 from hybrid_lrp.reports.verdict import Verdict, describe, what_is_proven
 from hybrid_lrp.reports.workbook import write_tables
-from hybrid_lrp.result import Result
-from hybrid_lrp.wording import counted, money, percent
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted, money, percent
 
 Results = Sequence[Result]
 MOST_NAMES_IN_HEADLINE = 3

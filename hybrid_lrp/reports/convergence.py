@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hybrid_lrp.reports.charts import Chart, Series, xy_chart
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
 
 
 def history_series(result: Result, key: str, name: str, **look: Any) -> Series:

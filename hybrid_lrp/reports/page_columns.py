@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup, escape
 
 from hybrid_lrp.reports.tables import Table, is_blank
-from hybrid_lrp.wording import money, percent
+from hybrid_lrp.results.wording import money, percent
 
 LONG_TEXT = 250  # characters, beyond which a cell scrolls
 

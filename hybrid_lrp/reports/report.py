@@ -16,7 +16,7 @@ from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Sites
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
 
 # Names with their values. None is for what does not apply, is unknown or has no limit.
 Record = dict[str, Any]

@@ -21,7 +21,7 @@ from hybrid_lrp.reports.result_tables import (
 )
 from hybrid_lrp.reports.tables import Table
 from hybrid_lrp.reports.verdict import describe, verdict_on
-from hybrid_lrp.wording import counted, money, percent
+from hybrid_lrp.results.wording import counted, money, percent
 
 SITE_COLUMNS = "id name customers load capacity used opening_cost"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid_lrp.reports.report import Record, Report
 from hybrid_lrp.reports.tables import Table
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
 
 
 def heading(name: str) -> str:

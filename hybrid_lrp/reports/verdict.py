@@ -5,8 +5,8 @@ from typing import NamedTuple
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.reports.colors import Tone
 from hybrid_lrp.reports.report import Report
-from hybrid_lrp.result import Result
-from hybrid_lrp.wording import counted, gap_phrase, money, percent
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 
 # A wider gap usually measures the bound, not the plan, so it stays out of the headline.
 WIDEST_HEADLINE_GAP = 0.05

@@ -16,7 +16,7 @@ from hybrid_lrp.instances.writers.atomic import replacing
 from hybrid_lrp.instances.writers.cells import workbook_cell
 from hybrid_lrp.reports.colors import INK, PALETTE
 from hybrid_lrp.reports.tables import Table, is_blank
-from hybrid_lrp.wording import money
+from hybrid_lrp.results.wording import money
 
 MOST_ROWS = 1_048_576  # Excel's
 WIDEST_COLUMN = 90

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
-from hybrid_lrp.methods import find_method, method_names
-from hybrid_lrp.options import Options, check_options
+from hybrid_lrp.methods.table import find_method, method_names
+from hybrid_lrp.solving.options import Options, check_options
 
 MethodLike = str | Callable[..., Any]
 Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]

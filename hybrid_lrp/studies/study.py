@@ -9,9 +9,9 @@ from typing import NamedTuple
 from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.reports.charts import Chart
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import printable
 from hybrid_lrp.studies.tables import Row, Table
-from hybrid_lrp.wording import printable
 
 SUFFIXES = (".csv", ".xlsx", ".html")
 Outputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None

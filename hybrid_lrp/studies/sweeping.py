@@ -8,16 +8,16 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES
 from hybrid_lrp.reports.charts import Series, bar_chart, xy_chart
-from hybrid_lrp.restating import offered
-from hybrid_lrp.result import Result
-from hybrid_lrp.solving import require_instance
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted, money
+from hybrid_lrp.solving.solve import require_instance
 from hybrid_lrp.studies.designs import Levels, checked_levels, combinations, described
 from hybrid_lrp.studies.entrants import MethodLike, enter
+from hybrid_lrp.studies.restating import offered
 from hybrid_lrp.studies.running import solves
 from hybrid_lrp.studies.running.runner import Runner
 from hybrid_lrp.studies.study import Outputs, Plot, Study, output_paths, written
 from hybrid_lrp.studies.tables import Row, Table, columns_of, grouped, open_sites
-from hybrid_lrp.wording import counted, money
 
 # Not a setting: it stands for `min_facilities` and `max_facilities` together.
 EXACT_COUNT = "facilities"

@@ -6,9 +6,9 @@ from typing import Any
 
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import money, printable
 from hybrid_lrp.studies.layout import text_table
-from hybrid_lrp.wording import money, printable
 
 Row = dict[str, Any]
 

@@ -7,7 +7,8 @@ from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.reports.charts import Series, xy_chart
 from hybrid_lrp.reports.colors import MUTED
-from hybrid_lrp.solving import require_instance
+from hybrid_lrp.results.wording import counted, money
+from hybrid_lrp.solving.solve import require_instance
 from hybrid_lrp.studies.designs import Levels, checked_levels, combinations, described
 from hybrid_lrp.studies.drawing import with_axes
 from hybrid_lrp.studies.entrants import Entrant, MethodLike, enter
@@ -16,7 +17,6 @@ from hybrid_lrp.studies.running.trials import LIMITS, Trial, run_trials
 from hybrid_lrp.studies.statistics import analysis_of_variance
 from hybrid_lrp.studies.study import Outputs, Plot, Study, journal_path, output_paths, written
 from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan
-from hybrid_lrp.wording import counted, money
 
 RESPONSES = {"objective": "cost", "seconds": "time"}
 

@@ -52,6 +52,12 @@ class Board:
                 self.bound = float(bound)
                 self.events.append(Event(clock.now(), bound=self.bound, bound_method=method))
 
+    def withdraw(self, method: str) -> None:
+        """Forget the bounds of a method that has claimed a false one."""
+        with self._lock:
+            self.events = [event for event in self.events if event.bound_method != method]
+            self.bound = max((event.bound or 0.0 for event in self.events), default=0.0)
+
 
 @dataclass(frozen=True)
 class Run:

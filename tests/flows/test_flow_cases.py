@@ -2,9 +2,9 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.check import audit
-from hybrid_lrp.flow_search import Parameters, solve
 from hybrid_lrp.heuristics.search.flows import first_feasible
 from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.methods.flow_search import Parameters, solve
 from tests.support import each_case
 
 PROBLEMS = ("two-stage", "siting", "multi-criteria")

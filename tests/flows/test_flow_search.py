@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import hybrid_lrp as lrp
-from hybrid_lrp.flow_search import Parameters, solve
 from hybrid_lrp.heuristics.search.flows import first_feasible
 from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.methods.flow_search import Parameters, solve
 from tests.strategies import build, instances
 from tests.support import public_file
 

@@ -11,7 +11,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.check import audit
 from hybrid_lrp.heuristics.genetic import evolution
 from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.methods import find_method
+from hybrid_lrp.methods.table import find_method
 from tests.strategies import build, instances
 from tests.support import cases, public_file
 

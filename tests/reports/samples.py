@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 import hybrid_lrp as lrp
-from hybrid_lrp.restating import on_bound, priced
+from hybrid_lrp.studies.restating import on_bound, priced
 from tests.support import cases
 
 # Text that a page, a spreadsheet, Plotly, Matplotlib or a template could take for code.

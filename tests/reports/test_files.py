@@ -13,10 +13,10 @@ from matplotlib.image import imread
 
 import hybrid_lrp as lrp
 from hybrid_lrp import reports
-from hybrid_lrp.comparison import compare
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.examples import example
 from hybrid_lrp.reports import workbook
+from hybrid_lrp.studies.comparison import compare
 from tests.reports.samples import AWKWARD_IDS, awkward_sample, result_of, sample, town
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*coordinates:hybrid_lrp.InputWarning")

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.generators import generate
-from hybrid_lrp.methods import ROUTERS
+from hybrid_lrp.methods.table import ROUTERS
 from tests.support import each_case
 
 each_router = pytest.mark.parametrize("router", ROUTERS)

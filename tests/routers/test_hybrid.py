@@ -9,13 +9,13 @@ import pytest
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations.location import Location
 from hybrid_lrp.heuristics.routers.trips import Layout
-from hybrid_lrp.hybrid.estimates import WEIGHT_OF_FIRST_ESTIMATE, DeliveryEstimates
-from hybrid_lrp.hybrid.groups import cheapest_lanes, grouped, rounded
-from hybrid_lrp.hybrid.mip import solve_location
 from hybrid_lrp.instances.flows import facility_choice
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.legs import Trip, delivery_leg
 from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.methods.hybrid.estimates import WEIGHT_OF_FIRST_ESTIMATE, DeliveryEstimates
+from hybrid_lrp.methods.hybrid.groups import cheapest_lanes, grouped, rounded
+from hybrid_lrp.methods.hybrid.mip import solve_location
 from tests.support import cases
 
 

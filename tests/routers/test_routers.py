@@ -21,7 +21,7 @@ from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.legs import delivery_leg
 from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.methods import ROUTERS
+from hybrid_lrp.methods.table import ROUTERS
 
 each_router = pytest.mark.parametrize("router", ROUTERS)
 ITERATIONS = {"search": 3_000, "ortools": 150, "ant-colony": 100}

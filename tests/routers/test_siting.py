@@ -15,7 +15,7 @@ from hybrid_lrp.heuristics.siting.tours import delivery_tours, tour_details
 from hybrid_lrp.instances.examples import example
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.methods import ROUTERS
+from hybrid_lrp.methods.table import ROUTERS
 
 each_method = pytest.mark.parametrize("method", ["radiation", "ant-colony"])
 

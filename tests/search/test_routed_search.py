@@ -10,7 +10,7 @@ from hybrid_lrp.heuristics.search.routed import first_feasible, route_fixed_site
 from hybrid_lrp.heuristics.search.routed.routing import network
 from hybrid_lrp.instances.legs import delivery_leg
 from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.methods import find_method
+from hybrid_lrp.methods.table import find_method
 from tests.support import each_case, public_file, quick_solve
 
 ROUTED = ("location-routing", "two-echelon")

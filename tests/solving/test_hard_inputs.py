@@ -6,7 +6,7 @@ import math
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.methods import method_names
+from hybrid_lrp.methods.table import method_names
 from tests.support import quick_solve
 
 PROVING = ("auto", "exact", "search")  # these must reach the optimum; the others, a plan

@@ -10,11 +10,11 @@ from dataclasses import replace
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp import solving
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.runtime.run import Outcome
-from hybrid_lrp.methods import Method
-from hybrid_lrp.wording import gap_phrase
+from hybrid_lrp.methods.table import Method
+from hybrid_lrp.results.wording import gap_phrase
+from hybrid_lrp.solving import solve as solving
 from tests.support import each_case, quick_solve
 
 TINY = {

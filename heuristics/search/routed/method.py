@@ -34,7 +34,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)
     race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
     race.run([candidate_of(problem, run.start)] if run.start else [])
-    details = {"iterations": race.budget.iterations, "layouts": len(race.tried)}
+    details = {"iterations": race.budget.iterations, "layouts": len(race.scout.tried)}
     return Outcome(race.best and plan_of(problem, race.best), details=details)
 
 

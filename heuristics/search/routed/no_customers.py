@@ -1,6 +1,5 @@
 """An instance with no customers may still have to open sites, and to send trunk routes to them."""
 
-
 import numpy as np
 
 from hybrid_lrp.heuristics.search.routed.annealer import Candidate

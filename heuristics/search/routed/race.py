@@ -2,24 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from hybrid_lrp.heuristics.search.routed.annealer import Annealer, Candidate
 from hybrid_lrp.heuristics.search.routed.budget import Budget
-from hybrid_lrp.heuristics.search.routed.layouts.data import Items
-from hybrid_lrp.heuristics.search.routed.layouts.items import route_items, stop_items
-from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose
+from hybrid_lrp.heuristics.search.routed.crew import Crew
 from hybrid_lrp.heuristics.search.routed.problem import Problem
 from hybrid_lrp.heuristics.search.routed.routing.anneal import Tuning
+from hybrid_lrp.heuristics.search.routed.scout import Scout
 from hybrid_lrp.instances.runtime.run import Run
 
-Task = TypeVar("Task")
-Done = TypeVar("Done")
-
-RADIAL_WEIGHTS = (1.0, 0.6, 1.6)
 MOST_LAYOUTS = 400
 TRIAL_RUN = 8_000
 FIRST_RUN_PER_STOP = 20
@@ -36,85 +29,35 @@ class Race:
         self, problem: Problem, run: Run, tuning: Tuning, on_best: Callable[[Candidate], None]
     ) -> None:
         self.best: Candidate | None = None
-        self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
         self.budget = Budget(run, len(problem.all_stops) + len(problem.leg.depots))
         self._problem, self._run, self._on_best = problem, run, on_best
+        self._crew = Crew(run)
+        self.scout = Scout(problem, run, self._crew, self.budget)
         self._annealer = Annealer(problem, run, tuning, run.found)
         self._first_run = max(300, FIRST_RUN_PER_STOP * len(problem.all_stops))
-        self._tickets = itertools.count()
-        self._strictness = 0.5
+        self._strictness = 0.5  # how much a broken rule counts against a candidate
 
     def run(self, starts: Sequence[Candidate] = (), may_relocate: bool = True) -> None:
         self._may_relocate = may_relocate
-        with ThreadPoolExecutor(self._run.workers) as self._threads:
-            try:
-                field = [*starts]
-                self.tried.update((start.layout.key, start.layout.fixed_cost) for start in starts)
-                if may_relocate:
-                    field += self._first_field()
-                self._finish(self._heats(field))
-            except BaseException:
-                self._run.stop()
-                raise
+        self.scout.note(starts)
+        with self._crew:
+            self._finish(self._heats([*starts, *(self._first_field() if may_relocate else ())]))
 
-    def _map(self, work: Callable[[Task], Done], tasks: Iterable[Task]) -> list[Done]:
-        return list((map if self._run.workers == 1 else self._threads.map)(work, tasks))
+    def _newcomers(self, ranked: list[Candidate], wanted: int, effort: float) -> list[Candidate]:
+        return self.scout.near(ranked, wanted, effort) if self._may_relocate else []
 
     def _first_field(self) -> list[Candidate]:
         size = self._affordable_field()
-        estimates = [
-            (stop_items(self._problem, weight), None) for weight in RADIAL_WEIGHTS[: -(-size // 4)]
-        ]
-        proposed = self._propose(estimates, size, FIRST_PROPOSALS_SHARE * self.budget.left)
-        field = [Candidate(layout) for layout, _ in proposed]
+        field = self.scout.first(size, FIRST_PROPOSALS_SHARE * self.budget.left)
         # A trial run gives a first plan, and the pace from which all later runs are sized.
         self._round(field[:1], min(TRIAL_RUN, self.budget.left / 20), 1.0)
         size = self._affordable_field()
-        for dropped in field[size:]:
-            del self.tried[dropped.layout.key]
+        self.scout.forget(field[size:])
         return field[:size]
 
     def _affordable_field(self) -> int:
         runs = HEATS_SHARE * self.budget.left / self._first_run
         return int(min(MOST_LAYOUTS, max(1, runs / math.log2(2 + runs / 3))))
-
-    def _newcomers(
-        self, ranked: Sequence[Candidate], wanted: int, effort: float
-    ) -> list[Candidate]:
-        """Untried layouts that suit the routes of the best candidates, and begin from them."""
-        parents = [parent for parent in ranked[: min(wanted, 3)] if len(parent.tours.stops)]
-        if not self._may_relocate or self._run.should_stop():
-            return []
-        estimates = [(route_items(self._problem, p.tours), p.layout) for p in parents]
-        return [
-            Candidate(layout, parents[index].tours, is_borrowed=True)
-            for layout, index in self._propose(estimates, wanted, effort)
-        ]
-
-    def _propose(
-        self, estimates: Sequence[tuple[Items, Layout | None]], wanted: int, effort: float
-    ) -> list[tuple[Layout, int]]:
-        """The best untried layouts of each estimate in turn, each with its estimate's number."""
-
-        def search(task: tuple[tuple[Items, Layout | None], int]) -> list[Layout]:
-            (items, start), ticket = task
-            share = effort / len(estimates)
-            seeds = (self._run.seed, ticket)
-            sites = self._problem.sites
-            return propose(
-                sites, items, start, self.tried, wanted, share, seeds, self._run.should_stop
-            )
-
-        lists = self._map(search, zip(estimates, self._tickets, strict=False))
-        self.budget.spend(effort)
-        chosen: list[tuple[Layout, int]] = []
-        for layouts in itertools.zip_longest(*lists):
-            for index, layout in enumerate(layouts):
-                is_new = layout and layout.fixed_cost < self.tried.get(layout.key, math.inf)
-                if is_new and len(chosen) < wanted:
-                    self.tried[layout.key] = layout.fixed_cost
-                    chosen.append((layout, index))
-        return chosen
 
     def _heats(self, field: list[Candidate]) -> list[Candidate]:
         """Halve the field and double the runs, until few are left."""
@@ -179,17 +122,15 @@ class Race:
         if is_last and self.budget.is_bound_by_time:
             seconds = self._run.time_left
 
-        def improve(task: tuple[Candidate, int]) -> Candidate:
-            candidate, ticket = task
+        def improve(candidate: Candidate, seeds: Sequence[int]) -> Candidate:
             if self._run.should_stop() and candidate is not field[0]:
                 return replace(candidate, iterations=0)
-            seeds = (self._run.seed, ticket)
             return self._annealer.improve(candidate, iterations, heat, seeds, seconds)
 
         with self.budget.timing() as count:
-            results = self._map(improve, zip(field, self._tickets, strict=False))
+            results = self._crew.map(improve, field)
             count(sum(max(result.iterations, 1) for result in results))
-        self._strictness *= 2
+        self._strictness = min(2 * self._strictness, 1e6)
         leader = min(results, key=lambda result: result.cost, default=None)
         if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
             self.best = leader

@@ -12,7 +12,7 @@ from hybrid_lrp.reports.charts import FONT, MapChart, plain
 from hybrid_lrp.reports.colors import GRID, INK, MUTED
 from hybrid_lrp.reports.maps.layers import Feature, Layer, NetworkMap
 from hybrid_lrp.reports.result_tables import heading, shown
-from hybrid_lrp.wording import money, percent
+from hybrid_lrp.results.wording import money, percent
 
 HEIGHT = 640
 Trace = dict[str, Any]

@@ -22,7 +22,7 @@ from hybrid_lrp.reports.colors import GRID, INK, MUTED
 from hybrid_lrp.reports.maps.layers import Layer, NetworkMap, network_map
 from hybrid_lrp.reports.report import Report
 from hybrid_lrp.reports.verdict import verdict_on
-from hybrid_lrp.wording import printable
+from hybrid_lrp.results.wording import printable
 
 WIDTH = 9.0  # inches
 DOTS_PER_INCH = 180

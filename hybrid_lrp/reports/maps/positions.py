@@ -11,7 +11,7 @@ from hybrid_lrp.instances.building.geometry import points_of
 from hybrid_lrp.instances.distances import ComputedDistances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import TIERS
-from hybrid_lrp.wording import counted
+from hybrid_lrp.results.wording import counted
 
 MERCATOR_LIMIT = 85.05  # degrees of latitude
 

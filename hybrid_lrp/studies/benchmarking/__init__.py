@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from hybrid_lrp.results.wording import counted
 from hybrid_lrp.studies.benchmarking import analysis, plots
 from hybrid_lrp.studies.benchmarking.best_known import read_best_known
 from hybrid_lrp.studies.benchmarking.subjects import Files, Subject, gather
@@ -12,7 +13,6 @@ from hybrid_lrp.studies.entrants import BOUND, Entrant, Methods, enter
 from hybrid_lrp.studies.running.runner import Runner, checked_count
 from hybrid_lrp.studies.running.trials import Trial, run_trials
 from hybrid_lrp.studies.study import Outputs, Study, journal_path, output_paths, written
-from hybrid_lrp.wording import counted
 
 
 def bench(

@@ -6,10 +6,10 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.runtime.run import relative_gap
-from hybrid_lrp.restating import is_refuted
+from hybrid_lrp.results.wording import counted
+from hybrid_lrp.studies.restating import is_refuted
 from hybrid_lrp.studies.statistics import SIGNIFICANCE, TIE, holm, signed_rank_p_value
 from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan, shown
-from hybrid_lrp.wording import counted
 
 GAP_COLUMNS = ("best_known", "gap_to_best_known", "bound_below_best_known", "gap_to_best_bound")
 # Published values are rounded to two decimals or more.

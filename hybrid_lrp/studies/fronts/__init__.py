@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.bounding import bound
 from hybrid_lrp.check import audit
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.options import check_options
 from hybrid_lrp.reports.charts import Series, xy_chart
-from hybrid_lrp.restating import on_bound, priced
-from hybrid_lrp.result import Result
-from hybrid_lrp.solving import require_instance
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted, money
+from hybrid_lrp.solving.bounding import bound
+from hybrid_lrp.solving.options import check_options
+from hybrid_lrp.solving.solve import require_instance
 from hybrid_lrp.studies.fronts.ranking import fitness, is_supported
 from hybrid_lrp.studies.fronts.search import FrontSearch, Point, criteria_of
+from hybrid_lrp.studies.restating import on_bound, priced
 from hybrid_lrp.studies.running.runner import Runner, checked_count, progress_bar
 from hybrid_lrp.studies.study import Outputs, Plot, Study, output_paths, written
 from hybrid_lrp.studies.tables import Row, Table, open_sites
-from hybrid_lrp.wording import counted, money
 
 CAPTION = (
     "Ranked by fitness: the sum, over these criteria, of the front's least value divided by the "

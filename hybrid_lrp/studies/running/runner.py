@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.options import available_cores
+from hybrid_lrp.solving.options import available_cores
 from hybrid_lrp.studies.running.jobs import Job, execute
 
 # Each job's position and outcome, in the order in which they end.

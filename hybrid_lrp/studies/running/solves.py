@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.bounding import bound
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.options import DEFAULT_TIME_LIMIT, Options, checked_number
-from hybrid_lrp.own_methods import FALLBACK_SECONDS
-from hybrid_lrp.result import Result
-from hybrid_lrp.solving import solve
+from hybrid_lrp.methods.own import FALLBACK_SECONDS
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.solving.bounding import bound
+from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT, Options, checked_number
+from hybrid_lrp.solving.solve import solve
 from hybrid_lrp.studies.entrants import BOUND, Entrant
 from hybrid_lrp.studies.running.jobs import Failure, Job, usual_timeout
 from hybrid_lrp.studies.running.warming import warm_up

@@ -10,8 +10,9 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.options import Options
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.wording import counted
+from hybrid_lrp.solving.options import Options
 from hybrid_lrp.studies.entrants import Entrant, typed
 from hybrid_lrp.studies.running import solves
 from hybrid_lrp.studies.running.identity import digest, own_source
@@ -19,7 +20,6 @@ from hybrid_lrp.studies.running.journal import ID_COLUMN, ID_LENGTH, Journal
 from hybrid_lrp.studies.running.runner import Runner
 from hybrid_lrp.studies.tables import Row
 from hybrid_lrp.version import VERSION
-from hybrid_lrp.wording import counted
 
 FIGURES = ("objective", "lower_bound", "gap", "seconds")
 LIMITS = ("time_limit", "iterations", "workers")

@@ -141,7 +141,7 @@ def detour_after(network: Network, state: State, stop: int, node: int) -> float:
 
 @hot
 def least_price(network: Network, state: State, stop: int, number: int) -> float:
-    """What joining a route costs at least, apart from the detour. It has no branch to mispredict."""
+    """What joining a route costs at least, but for the detour. It has no branch to mispredict."""
     route, added, weights = state.routes[number], network.stops[stop], state.counters[0].weights
     depot = state.sites[route.depot]
     on_vehicle = min(max(route.load + added.demand - network.most_capacity, 0.0), added.demand)

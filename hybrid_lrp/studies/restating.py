@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from hybrid_lrp.check import audit
-from hybrid_lrp.conclusion import conclude
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run, relative_gap
-from hybrid_lrp.options import check_options
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.solving.conclusion import conclude
+from hybrid_lrp.solving.options import check_options
 
 
 def priced(instance: Instance, plan: Plan, method: str) -> Result:

@@ -15,7 +15,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.parameters import NoParameters
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 from hybrid_lrp.instances.schema import ROUTED
-from hybrid_lrp.own_methods import load_own_method
+from hybrid_lrp.methods.own import load_own_method
 
 ROUTERS = ("search", "ortools", "ant-colony")
 
@@ -28,11 +28,11 @@ class Row(NamedTuple):
 
 
 TABLE = (
-    Row("auto", PROBLEMS, "auto"),
+    Row("auto", PROBLEMS, "methods.auto"),
     Row("exact", PROBLEMS, "formulations.exact"),
     Row("search", ROUTED, "heuristics.search.routed"),
-    Row("search", ("two-stage", "siting", "multi-criteria"), "flow_search"),
-    Row("hybrid", ROUTED, "hybrid", router="search"),
+    Row("search", ("two-stage", "siting", "multi-criteria"), "methods.flow_search"),
+    Row("hybrid", ROUTED, "methods.hybrid", router="search"),
     Row("ga", ("two-stage",), "heuristics.genetic.two_stage"),
     Row("ga", ("two-echelon",), "heuristics.genetic.two_echelon"),
     Row("ga", ("multi-criteria",), "heuristics.genetic.multi_criteria"),

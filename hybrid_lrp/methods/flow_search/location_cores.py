@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from hybrid_lrp.flow_search.cores import Core, Cores
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.cores.location import LocationCore
@@ -13,6 +12,7 @@ from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.flows import UNSERVED, Assignment
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.methods.flow_search.cores import Core, Cores
 
 FEWEST_LANES = 4  # per client; where that is too many, only a region's clients may move
 

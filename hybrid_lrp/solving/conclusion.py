@@ -7,8 +7,8 @@ from hybrid_lrp.check import Audit, audit
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run, relative_gap
-from hybrid_lrp.options import Options
-from hybrid_lrp.result import ROUTE_FIGURES, Result
+from hybrid_lrp.results.result import ROUTE_FIGURES, Result
+from hybrid_lrp.solving.options import Options
 
 MOST_HISTORY_ENTRIES = 400
 

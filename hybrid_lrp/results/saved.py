@@ -13,7 +13,7 @@ from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.readers.documents import parse_json
 from hybrid_lrp.instances.readers.plans import plan_from_document
 from hybrid_lrp.instances.readers.text import decode, file_bytes
-from hybrid_lrp.result import FORMAT, Result
+from hybrid_lrp.results.result import FORMAT, Result
 
 PlanLike = Plan | Result | Mapping[str, Any] | str | PathLike[str]
 

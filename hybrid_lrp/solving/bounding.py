@@ -4,14 +4,14 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hybrid_lrp.check import Audit, audit
-from hybrid_lrp.conclusion import best_bound
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Outcome, Run, relative_gap
-from hybrid_lrp.interrupts import stop_on_interrupt
-from hybrid_lrp.options import DEFAULT_TIME_LIMIT, check_options
-from hybrid_lrp.progress import watching
-from hybrid_lrp.saved import PlanLike, as_plan
-from hybrid_lrp.solving import require_instance
+from hybrid_lrp.results.saved import PlanLike, as_plan
+from hybrid_lrp.solving.conclusion import best_bound
+from hybrid_lrp.solving.interrupts import stop_on_interrupt
+from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT, check_options
+from hybrid_lrp.solving.progress import watching
+from hybrid_lrp.solving.solve import require_instance
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def _bounding_run(instance: Instance, time_limit: float, workers: int | None) ->
 
 
 def _climb(instance: Instance, run: Run, progress: bool) -> Outcome:
-    from hybrid_lrp.auto import prove
     from hybrid_lrp.formulations.bounds import instant_bound
+    from hybrid_lrp.methods.auto import prove
 
     outcome = Outcome()
     run.proved(instant_bound(instance), "instant")

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 from hybrid_lrp.instances.runtime import clock
 from hybrid_lrp.instances.runtime.run import Run, relative_gap
-from hybrid_lrp.wording import money, percent
+from hybrid_lrp.results.wording import money, percent
 
 COMPILE_NOTICE = (
     "Compiling this method for your machine. This happens once, takes up to a minute, "

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.options import Options
-from hybrid_lrp.result import Result
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.solving.options import Options
 
 SHARE_OF_TIME = 0.1
 FEWEST_SECONDS, MOST_SECONDS = 0.1, 2.0

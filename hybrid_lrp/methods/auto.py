@@ -14,7 +14,7 @@ from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Outcome, Run
-from hybrid_lrp.methods import find_method
+from hybrid_lrp.methods.table import find_method
 
 # A tiny model gets the first try, as it needs no compile, unless loading Pyomo would take too
 # much of the time.
@@ -89,7 +89,8 @@ def _in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
         proven = _climb(instance, _share(run, 0.25))
     else:
         _run("search", instance, _share(run, 0.1 if instance.is_routed else 0.35))
-        proven = _climb(instance, _share(run, 0.45 if instance.is_routed else 1.0))
+        needs_more_search = instance.is_routed or run.board.plan is None
+        proven = _climb(instance, _share(run, 0.45 if needs_more_search else 1.0))
     if proven.infeasible or (run.board.plan and run.should_stop()):
         return proven
     return _joined(_run("search", instance, run.stage(start=run.board.plan)), proven)

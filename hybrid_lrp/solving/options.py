@@ -9,7 +9,7 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.runtime.parameters import parse_parameters
-from hybrid_lrp.methods import ROUTERS, Method, find_method
+from hybrid_lrp.methods.table import ROUTERS, Method, find_method
 
 DEFAULT_TIME_LIMIT = 10.0
 

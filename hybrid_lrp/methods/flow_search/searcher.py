@@ -7,10 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.flow_search.cores import Cores
-from hybrid_lrp.flow_search.location_cores import LocationCores
-from hybrid_lrp.flow_search.parameters import Parameters
-from hybrid_lrp.flow_search.schedule_cores import ScheduleCores
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.location import location_of
 from hybrid_lrp.heuristics.search.flows.pricer import Pricer
@@ -22,6 +18,10 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.instances.stock import StockNetwork
 from hybrid_lrp.instances.views import flow_view
+from hybrid_lrp.methods.flow_search.cores import Cores
+from hybrid_lrp.methods.flow_search.location_cores import LocationCores
+from hybrid_lrp.methods.flow_search.parameters import Parameters
+from hybrid_lrp.methods.flow_search.schedule_cores import ScheduleCores
 
 LAGRANGIAN_STEPS, LAGRANGIAN_SHARE = (50, 600), 0.2  # the share is of the time left
 WALK_SHARE, SHORTEST_WALK = 0.3, 0.05  # of the time left, and in seconds

@@ -8,17 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hybrid_lrp.bounding import Bound, bound
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.methods import method_names
-from hybrid_lrp.options import check_options, checked_number
-from hybrid_lrp.restating import is_refuted, on_bound, priced
-from hybrid_lrp.result import Result
-from hybrid_lrp.saved import PlanLike, as_plan, read_result
-from hybrid_lrp.solving import require_instance, solve
+from hybrid_lrp.methods.table import method_names
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.saved import PlanLike, as_plan, read_result
+from hybrid_lrp.solving.bounding import Bound, bound
+from hybrid_lrp.solving.options import check_options, checked_number
+from hybrid_lrp.solving.solve import require_instance, solve
 from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
+from hybrid_lrp.studies.restating import is_refuted, on_bound, priced
 from hybrid_lrp.studies.running.jobs import Failure
 from hybrid_lrp.studies.running.solves import as_result
 from hybrid_lrp.studies.running.warming import warm_up

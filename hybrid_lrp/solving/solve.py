@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid_lrp.check import audit
-from hybrid_lrp.conclusion import conclude
 from hybrid_lrp.instances.errors import InputError, warn
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime import clock
 from hybrid_lrp.instances.runtime.run import Outcome, Run
-from hybrid_lrp.interrupts import stop_on_interrupt
-from hybrid_lrp.options import Options, check_options
-from hybrid_lrp.progress import watching
-from hybrid_lrp.result import Result
-from hybrid_lrp.saved import PlanLike, as_plan
-from hybrid_lrp.tours import seconds_for_tours, with_tours
+from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.saved import PlanLike, as_plan
+from hybrid_lrp.solving.conclusion import conclude
+from hybrid_lrp.solving.interrupts import stop_on_interrupt
+from hybrid_lrp.solving.options import Options, check_options
+from hybrid_lrp.solving.progress import watching
+from hybrid_lrp.solving.tours import seconds_for_tours, with_tours
 
 
 def solve(

@@ -1,0 +1,71 @@
+"""Finds entrants for the race, and remembers which layouts have had their turn."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from hybrid_lrp.heuristics.search.routed.annealer import Candidate
+from hybrid_lrp.heuristics.search.routed.budget import Budget
+from hybrid_lrp.heuristics.search.routed.crew import Crew
+from hybrid_lrp.heuristics.search.routed.layouts.data import Items
+from hybrid_lrp.heuristics.search.routed.layouts.items import route_items, stop_items
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose
+from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.instances.runtime.run import Run
+
+# The first estimate is rough, so it is made with more and with less weight on distance too.
+RADIAL_WEIGHTS = (1.0, 0.6, 1.6)
+MOST_PARENTS = 3
+
+Estimate = tuple[Items, Layout | None]  # with the layout to walk from
+
+
+class Scout:
+    def __init__(self, problem: Problem, run: Run, crew: Crew, budget: Budget) -> None:
+        self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
+        self._problem, self._run, self._crew, self._budget = problem, run, crew, budget
+
+    def note(self, candidates: Sequence[Candidate]) -> None:
+        self.tried.update((c.layout.key, c.layout.fixed_cost) for c in candidates)
+
+    def forget(self, candidates: Sequence[Candidate]) -> None:
+        for candidate in candidates:
+            self.tried.pop(candidate.layout.key, None)
+
+    def first(self, wanted: int, effort: float) -> list[Candidate]:
+        """Untried layouts that suit the stops."""
+        weights = RADIAL_WEIGHTS[: math.ceil(wanted / 4)]
+        estimates: list[Estimate] = [(stop_items(self._problem, w), None) for w in weights]
+        return [Candidate(layout) for layout, _ in self._propose(estimates, wanted, effort)]
+
+    def near(self, ranked: Sequence[Candidate], wanted: int, effort: float) -> list[Candidate]:
+        """Untried layouts that suit the routes of the best candidates, and begin from them."""
+        if self._run.should_stop():
+            return []
+        parents = [c for c in ranked[: min(wanted, MOST_PARENTS)] if len(c.tours.stops)]
+        estimates = [(route_items(self._problem, p.tours), p.layout) for p in parents]
+        return [
+            Candidate(layout, parents[index].tours, is_borrowed=True)
+            for layout, index in self._propose(estimates, wanted, effort)
+        ]
+
+    def _propose(
+        self, estimates: Sequence[Estimate], wanted: int, effort: float
+    ) -> list[tuple[Layout, int]]:
+        """The best untried layouts of each estimate in turn, each with its estimate's number."""
+        sites, should_stop = self._problem.sites, self._run.should_stop
+
+        def search(estimate: Estimate, seeds: Sequence[int]) -> list[Layout]:
+            share = effort / len(estimates)
+            return propose(sites, *estimate, self.tried, wanted, share, seeds, should_stop)
+
+        lists = self._crew.map(search, estimates)
+        self._budget.spend(effort)
+        chosen: list[tuple[Layout, int]] = []
+        for layouts in itertools.zip_longest(*lists):
+            for index, layout in enumerate(layouts):
+                is_new = layout and layout.fixed_cost < self.tried.get(layout.key, math.inf)
+                if is_new and len(chosen) < wanted:
+                    self.tried[layout.key] = layout.fixed_cost
+                    chosen.append((layout, index))
+        return chosen

@@ -1,0 +1,1 @@
+"""The table of methods, and the methods that mix a model with a heuristic."""

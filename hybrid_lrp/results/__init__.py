@@ -1,0 +1,1 @@
+"""`Result`, its saved form, and the words in which it is told."""

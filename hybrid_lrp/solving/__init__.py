@@ -1,0 +1,1 @@
+"""`solve`, `bound` and `check`: options in, a method run, and only checked claims out."""
