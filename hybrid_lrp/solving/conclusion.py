@@ -40,8 +40,8 @@ def conclude(
         return replace(result, status="infeasible", reason=reason, stopped="infeasible")
     else:
         bound, rung = best_bound(run)
-        reason = _broken_rules(audits[0][1]) if audits else outcome.reason
-        result = replace(result, lower_bound=bound, bound_method=rung, reason=reason)
+        why = _broken_rules(audits[0][1]) if audits else outcome.reason
+        result = replace(result, lower_bound=bound, bound_method=rung, reason=why)
     stopped = "interrupted" if interrupted else _why_stopped(result, run, own_cause)
     return replace(result, stopped=stopped, history=_history(result, run))
 

@@ -22,7 +22,7 @@ def in_degrees(points: Floats, crs: str, file: str) -> Floats:
     except ImportError:
         raise InputError(
             f"{file}: is projected ({crs}); placing lat and lon on it needs pyproj: "
-            "pip install 'hybrid-lrp[roads]'"
+            "pip install pyproj"
         ) from None
     try:
         transformer = Transformer.from_crs(crs, DEGREES, always_xy=True)

@@ -9,9 +9,9 @@ import hybrid_lrp as lrp
 
 FILES = Path(__file__).parent / "format_1"
 PROBLEMS = ("two-stage", "multi-criteria", "siting", "location-routing", "two-echelon")
-PUBLIC_NAMES = """Audit Bound Flow InputError InputWarning Instance Plan Result Route Study Violation
-bench bound check compare cost_per_km example from_tables generate model pareto read read_result
-solve sweep trip_cost tune"""
+PUBLIC_NAMES = """Audit Bound Flow InputError InputWarning Instance Plan Result Route Study
+Violation bench bound check compare cost_per_km example from_tables generate model pareto read
+read_result solve sweep trip_cost tune"""
 
 
 def holds(whole, part):

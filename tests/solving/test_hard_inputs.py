@@ -61,7 +61,7 @@ ROUTED = {
     "everything at one point": (lambda: routing(named("A", "B", x=0, y=0, demand=1)), 0),
     "a distance of 0 is a lane": (
         lambda: routing(named("A", "B"), named("F"), distances=lanes({"FA": 0, "AB": 0, "BF": 2})),
-        0,
+        2,
     ),
     "a one-way ring": (lambda: routing(named(*"ABC"), named("F"), distances=ring(9)), 4),
     "a short ring among long lanes": (

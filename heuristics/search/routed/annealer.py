@@ -44,12 +44,14 @@ class Candidate:
     tours: Tours = field(default_factory=no_tours)
     is_borrowed: bool = False  # the tours were made for another layout
     homes: Ints | None = None  # with no tours yet: the depot at which each stop begins
+    most_routes: float = math.inf
     cost: float = math.inf  # with these tours; infinity unless they are feasible
     # Where the last run ended, feasible or not: its cost, and the price of the rules it broke.
     last_cost: float = math.inf
     last_penalty: float = 0.0
     weights: Floats | None = None
     iterations: int = 0  # of the last run
+    stalls: int = 0  # runs in a row that found nothing cheaper
 
     def score(self, strictness: float) -> float:
         """What it promises. A run that ended just short of feasible still shows that."""
@@ -95,11 +97,13 @@ class Annealer:
         return Candidate(
             layout=candidate.layout,
             tours=best_tours(network, state),
+            most_routes=candidate.most_routes,
             cost=float(cost),
             last_cost=float(fixed_cost + amounts[0]),
             last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
             weights=counters["weights"].copy(),
             iterations=done,
+            stalls=candidate.stalls + 1 if cost >= candidate.cost * (1 - 1e-9) else 0,
         )
 
     def _chunks(self, iterations: int, deadline: float) -> Iterator[tuple[int, float, float]]:
@@ -124,7 +128,7 @@ class Annealer:
         clear(state, problem.network.stop_count)
         state.random[:] = random_state(*seeds)
         weights = self._first_weights if candidate.weights is None else candidate.weights
-        state.counters["weights"] = weights
+        state.counters["weights"], state.counters["most_driven"] = weights, candidate.most_routes
         hosting_cost, is_hosted = self._open_sites(state, candidate.layout)
         order = problem.all_stops
         if not len(candidate.tours.stops):

@@ -21,8 +21,12 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 
 @dataclass(frozen=True)
 class Parameters:
-    removed: float = parameter(7.0, "Stops removed in an iteration, on average.", least=1, most=50)
-    neighbours: int = parameter(30, "Nearest stops beside which a stop may go.", least=1, most=64)
+    removed: float = parameter(
+        Tuning().mean_removed, "Stops removed in an iteration, on average.", least=1, most=50
+    )
+    neighbours: int = parameter(
+        Tuning().reach, "Nearest stops beside which a stop may go.", least=1, most=64
+    )
 
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
@@ -35,7 +39,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
     race.run([candidate_of(problem, run.start)] if run.start else [])
     details = {"iterations": race.budget.iterations, "layouts": len(race.scout.tried)}
-    return Outcome(race.best and plan_of(problem, race.best), details=details)
+    return Outcome(plan_of(problem, race.best) if race.best else None, details=details)
 
 
 def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
@@ -64,12 +68,16 @@ def first_feasible(
     size = len(instance.customers) + len(instance.facilities)
     for effort in (30, 300, 3_000, 30_000):
         for attempt in attempts[-1 if effort > 300 else 0 :]:
-            trial = run.subproblem(iterations=effort * size, workers=1)
-            race = Race(attempt, trial, Tuning(), lambda best, trial=trial: trial.stop())
-            race.run()
-            if race.best or run.should_stop():
-                return race.best and plan_of(attempt, race.best)
+            plan = _first_plan(attempt, run.subproblem(iterations=effort * size, workers=1))
+            if plan is not None or run.should_stop():
+                return plan
     return None
+
+
+def _first_plan(problem: Problem, run: Run) -> Plan | None:
+    race = Race(problem, run, Tuning(), lambda best: run.stop())
+    race.run()
+    return plan_of(problem, race.best) if race.best else None
 
 
 def _fixed(problem: Problem, open_facilities: Ints) -> Problem | None:

@@ -14,12 +14,13 @@ from hybrid_lrp.heuristics.search.routed.scout import Scout
 from hybrid_lrp.instances.runtime.run import Run
 
 MOST_LAYOUTS = 400
+FINALISTS = 3
 TRIAL_RUN = 8_000
 FIRST_RUN_PER_STOP = 20
-LONGEST_RUN_PER_STOP = 3_000  # past this, several runs do better than one
+LONGEST_RUN_PER_STOP = 1_000  # past this, several runs do better than one
 # Shares of the work: for the heats, for proposing their first field, and within each heat.
 HEATS_SHARE, FIRST_PROPOSALS_SHARE, LATER_PROPOSALS_SHARE = 0.55, 0.06, 0.08
-NEWCOMERS_SHARE = 0.35  # of each later field
+NEWCOMERS_SHARE, LEANER_SHARE = 0.19, 0.3  # of each later field
 # A run that begins from routes keeps some of them if it starts cooler.
 REHEAT, FINAL_REHEAT = 0.6, 0.5
 
@@ -73,10 +74,11 @@ class Race:
             field = self._within_reach(field, iterations)
             if number + 1 < rounds:
                 size = math.ceil(size / 2)
-                fresh = self._newcomers(
-                    field, round(NEWCOMERS_SHARE * size), LATER_PROPOSALS_SHARE * effort
+                fresh = self.scout.leaner(field, round(LEANER_SHARE * size))
+                fresh += self._newcomers(
+                    field, int(NEWCOMERS_SHARE * size), LATER_PROPOSALS_SHARE * effort
                 )
-                field = field[: size - len(fresh)] + fresh
+                field = field[: max(size - len(fresh), 2)] + fresh
         return field
 
     def _within_reach(self, ranked: list[Candidate], iterations: float) -> list[Candidate]:
@@ -86,11 +88,13 @@ class Race:
         stops = len(self._problem.all_stops)
         luck = 2 * self._problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
         limit = ranked[0].score(self._strictness) + luck
-        return [c for c in ranked if c.score(self._strictness) <= limit or c.last_cost <= limit]
+        rest = [c for c in ranked[FINALISTS:] if min(c.cost, c.last_cost) <= limit]
+        return ranked[:FINALISTS] + rest
 
     def _finish(self, field: list[Candidate]) -> None:
         """Long runs for the best layouts; several in turn where one would be needlessly long."""
-        workers, longest = self._run.workers, LONGEST_RUN_PER_STOP * len(self._problem.all_stops)
+        workers, stops = self._run.workers, len(self._problem.all_stops)
+        longest = max(self._first_run, stops * min(LONGEST_RUN_PER_STOP, 50 * stops))
         while not self.budget.is_spent:
             runs = int(self.budget.left / longest / workers)
             if not field or (
@@ -101,13 +105,21 @@ class Race:
                     return
                 continue
             if runs < 2:
-                last = [self.best or field[0]] * workers
+                last = [self._leader(field)] * workers
                 self._round(last, self.budget.left / workers, FINAL_REHEAT, is_last=True)
                 return
-            width = workers * min(max(1, runs // 3), -(-6 // workers))
-            fresh = self._newcomers(field, width // 3, 0.02 * longest)
-            entrants = [*itertools.islice(itertools.cycle(field[:3]), width - len(fresh)), *fresh]
+            width = workers * min(max(1, runs // 2), -(-6 // workers))
+            fresh = self.scout.leaner(field[:2], (width + 1) // 3)
+            fresh += self._newcomers(field, width // 5, 0.02 * longest)
+            entrants = [
+                *itertools.islice(itertools.cycle(field[:FINALISTS]), width - len(fresh)),
+                *fresh,
+            ]
             field = self._ranked(self._round(entrants, longest, FINAL_REHEAT) + field)
+
+    def _leader(self, field: list[Candidate]) -> Candidate:
+        """The cheapest feasible one; of equals the field's, which knows how often it stalled."""
+        return min([*field, self.best or field[0]], key=lambda candidate: candidate.cost)
 
     def _rescue(self, field: list[Candidate]) -> list[Candidate]:
         """With no feasible plan yet, look more widely before the last long run."""
@@ -125,7 +137,9 @@ class Race:
         def improve(candidate: Candidate, seeds: Sequence[int]) -> Candidate:
             if self._run.should_stop() and candidate is not field[0]:
                 return replace(candidate, iterations=0)
-            return self._annealer.improve(candidate, iterations, heat, seeds, seconds)
+            return self._annealer.improve(
+                candidate, iterations, _heat_for(candidate, heat), seeds, seconds
+            )
 
         with self.budget.timing() as count:
             results = self._crew.map(improve, field)
@@ -138,8 +152,15 @@ class Race:
         return self._ranked(results)
 
     def _ranked(self, field: list[Candidate]) -> list[Candidate]:
-        """Best first, and each layout once."""
-        by_layout: dict[int, Candidate] = {}
+        """Best first, and each layout once for each number of routes."""
+        distinct: dict[tuple[int, int], Candidate] = {}
         for candidate in sorted(field, key=lambda candidate: candidate.score(self._strictness)):
-            by_layout.setdefault(candidate.layout.key, candidate)
-        return list(by_layout.values())
+            distinct.setdefault((candidate.layout.key, len(candidate.tours.depots)), candidate)
+        return list(distinct.values())
+
+
+def _heat_for(candidate: Candidate, heat: float) -> float:
+    """More than the round's heat where the routes are stuck, or must become one fewer."""
+    if candidate.weights is None and math.isfinite(candidate.most_routes):
+        return 1.0
+    return heat * 2.0 ** (candidate.stalls % 4)

@@ -4,13 +4,15 @@ import itertools
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from hybrid_lrp.heuristics.search.routed.annealer import Candidate
 from hybrid_lrp.heuristics.search.routed.budget import Budget
 from hybrid_lrp.heuristics.search.routed.crew import Crew
 from hybrid_lrp.heuristics.search.routed.layouts.data import Items
 from hybrid_lrp.heuristics.search.routed.layouts.items import route_items, stop_items
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose
-from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.heuristics.search.routed.problem import Problem, tours_of, trips_of
 from hybrid_lrp.instances.runtime.run import Run
 
 # The first estimate is rough, so it is made with more and with less weight on distance too.
@@ -24,6 +26,7 @@ class Scout:
     def __init__(self, problem: Problem, run: Run, crew: Crew, budget: Budget) -> None:
         self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
         self._problem, self._run, self._crew, self._budget = problem, run, crew, budget
+        self._draws = np.random.default_rng(run.seed)
 
     def note(self, candidates: Sequence[Candidate]) -> None:
         self.tried.update((c.layout.key, c.layout.fixed_cost) for c in candidates)
@@ -48,6 +51,24 @@ class Scout:
             Candidate(layout, parents[index].tours, is_borrowed=True)
             for layout, index in self._propose(estimates, wanted, effort)
         ]
+
+    def leaner(self, ranked: Sequence[Candidate], wanted: int) -> list[Candidate]:
+        """The best candidates, each held to one route fewer, where the vehicles leave room.
+
+        Annealing seldom ends a route by itself: that pays only once all the others have changed.
+        """
+        leg = self._problem.leg
+        found: list[Candidate] = []
+        for parent in ranked:
+            tours, routes = parent.tours, len(parent.tours.depots) - 1
+            if len(found) >= wanted or routes < 1 or math.isinf(parent.cost):
+                continue
+            loads = np.add.reduceat(leg.demand[tours.stops], tours.starts[:-1])
+            if loads.sum() <= routes * leg.fleet.capacity.max():
+                trips = trips_of(tours)
+                del trips[int(np.argmin(loads * self._draws.uniform(1, 1.5, len(loads))))]
+                found.append(Candidate(parent.layout, tours_of(trips), most_routes=routes))
+        return found
 
     def _propose(
         self, estimates: Sequence[Estimate], wanted: int, effort: float

@@ -63,7 +63,7 @@ def _connected(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "hybrid-lrp[cluster]"') from None
+        raise InputError('a scheduler needs Dask: pip install "dask[distributed]"') from None
     if isinstance(scheduler, Client):
         yield scheduler
         return

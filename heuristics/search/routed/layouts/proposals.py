@@ -139,7 +139,7 @@ def greedy_depots(sites: Sites, items: Items) -> Ints:
         return prices.min(), order[: prices.argmin() + 1]
 
     chosen = list(np.flatnonzero(depots["forced"]))
-    queue = [(0.0, d) for d in np.flatnonzero(~depots["forced"] & ~depots["barred"])]
+    queue = [(0.0, d) for d in np.flatnonzero(~depots["forced"] & ~depots["barred"]).tolist()]
     room = float(depots["capacity"][chosen].sum())
     while queue and len(chosen) < sites.max_open:
         is_enough = len(chosen) >= max(sites.min_open, 1) and room >= items.total_demand

@@ -38,6 +38,7 @@ FEW_STOPS = 12
 class Tuning(NamedTuple):
     mean_removed: float = 7.0
     reach: int = 30  # neighbours whose routes a stop may join
+    wide_ruin_chance: float = 0.08
     depot_move_chance: float = 0.03
     join_chance: float = 0.2
     scatter_chance: float = 0.03
@@ -103,7 +104,8 @@ def propose(network: Network, state: State, tuning: Tuning, allowance: float) ->
             slack = allowance / network.least_rate + state.nodes[stop].lane
             has_moved = join_neighbours(network, state, stop, other, slack)
     if not has_moved or uniform(random) < 0.5:
-        remove_strings(network, state, stop, tuning.mean_removed)
+        is_wide = uniform(random) < tuning.wide_ruin_chance
+        remove_strings(network, state, stop, tuning.mean_removed * (2.5 if is_wide else 1.0))
         if network.stop_count <= FEW_STOPS and uniform(random) < 0.3:
             scatter(network, state, 1 + below(random, state.counters[0].removed))
         elif uniform(random) < tuning.scatter_chance:

@@ -53,6 +53,7 @@ def book(network: Network, state: State, route: Any, sign: float) -> None:
     amounts[BREACHES] += sign * (max(used, used + sign) > count)
     amounts[BREACHES] += sign * (max(depot.routes, depot.routes + sign) > depot.max_routes)
     state.vehicles_used[route.vehicle] += sign
+    state.counters[0].driven += sign
     depot.routes += sign
     index = route.depot
     while index != NONE:

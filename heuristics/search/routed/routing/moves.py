@@ -152,15 +152,17 @@ def scatter(network: Network, state: State, count: int) -> None:
     counters = state.counters[0]
     shuffle(state.random, state.removed, counters.removed)
     for _ in range(count):
-        counters.removed -= 1
-        stop = state.removed[counters.removed]
+        stop = state.removed[counters.removed - 1]
         after = network.neighbours[stop, below(state.random, min(12, network.neighbours.shape[1]))]
         if state.nodes[after].route == UNROUTED:
+            if counters.driven >= counters.most_driven:
+                return
             vehicle = below(state.random, len(network.vehicles))
             number = begin_route(network, state, some_near_depot(state, stop), vehicle)
             after = network.stop_count + number
         elif uniform(state.random) < 0.5:
             after = state.nodes[after].previous
+        counters.removed -= 1
         route = open_route(network, state, state.nodes[after].route)
         attach(network, state, route, stop, after)
         close_route(network, state, route)

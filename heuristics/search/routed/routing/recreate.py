@@ -53,10 +53,13 @@ def reinsert_removed(network: Network, state: State, reach: int, home: int) -> N
     A `reach` past the neighbour list tries every route. A `home` other than NONE fixes the depot.
     """
     sort_removed(network, state)
-    for entry in range(state.counters[0].removed):
+    counters = state.counters[0]
+    for entry in range(counters.removed):
         stop = state.removed[entry]
         best = best_in_routes(network, state, stop, reach, home)
-        insert(network, state, stop, best_new_route(network, state, stop, home, best))
+        if best.after == NONE or counters.driven < counters.most_driven:
+            best = best_new_route(network, state, stop, home, best)
+        insert(network, state, stop, best)
 
 
 @hot
@@ -152,7 +155,7 @@ def least_price(network: Network, state: State, stop: int, number: int) -> float
 
 @hot
 def better_of(
-    network: Network, state: State, stop: int, detour: float, after: int, home: int, best: Insertion
+    network: Network, state: State, stop: int, detour: float, after: Any, home: int, best: Insertion
 ) -> Insertion:
     """The insertion after a node, at its full price, if that beats `best`."""
     route = state.routes[state.nodes[after].route]
