@@ -18,6 +18,7 @@ from hybrid_lrp.heuristics.search.routed.routing.loading import (
 )
 from hybrid_lrp.heuristics.search.routed.routing.state import (
     NONE,
+    VEHICLE_LOAD,
     State,
     Tours,
     new_state,
@@ -32,6 +33,7 @@ CHUNK = 3_000  # iterations: some hundredths of a second
 FIRST_TEMPERATURE, LAST_TEMPERATURE = 1.2, 0.03
 # A run with fewer iterations than this for each stop starts cooler, or it would not settle.
 FULL_HEAT_EFFORT = 100
+LENIENT_SHARE = 0.6  # of a lenient run
 # How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
 WEIGHT_RANGE = np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1, 1e4, 1e4, 1e4, 1e4]])
 
@@ -51,6 +53,7 @@ class Candidate:
     last_penalty: float = 0.0
     weights: Floats | None = None
     iterations: int = 0  # of the last run
+    effort: int = 0  # the iterations of all its runs
     stalls: int = 0  # runs in a row that found nothing cheaper
 
     def score(self, strictness: float) -> float:
@@ -74,10 +77,12 @@ class Annealer:
         heat: float,
         seeds: Sequence[int],
         seconds: float = math.inf,
+        is_lenient: bool = False,
     ) -> Candidate:
         """Cool from `heat` times the full temperature.
 
         With `seconds` it is the clock that ends the run, and `iterations` is only a forecast.
+        A lenient run lets vehicles stay overloaded at first, so that whole routes can come and go.
         """
         network, state = self._problem.network, self._state()
         deadline = self._run.elapsed + seconds
@@ -90,7 +95,8 @@ class Annealer:
                 self._problem.stop_cost * first * (LAST_TEMPERATURE / first) ** progress
                 for progress in span
             )
-            anneal(network, state, self._tuning, self._weight_range, count, hot, cold)
+            weights = self._lenient_range(span[0]) if is_lenient else self._weight_range
+            anneal(network, state, self._tuning, weights, count, hot, cold)
             self._on_cost(fixed_cost + counters["best_cost"])
             done += count
         cost, amounts = fixed_cost + counters["best_cost"], counters["amounts"]
@@ -103,8 +109,17 @@ class Annealer:
             last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
             weights=counters["weights"].copy(),
             iterations=done,
+            effort=candidate.effort + done,
             stalls=candidate.stalls + 1 if cost >= candidate.cost * (1 - 1e-9) else 0,
         )
+
+    def _lenient_range(self, progress: float) -> Floats:
+        weights = self._weight_range.copy()
+        if progress < LENIENT_SHARE:
+            per_unit = self._problem.route_cost / (self._problem.typical_vehicle[0] or 1.0)
+            ceiling = per_unit * 0.4 * 8 ** (progress / LENIENT_SHARE)
+            weights[:, VEHICLE_LOAD] = np.minimum(weights[:, VEHICLE_LOAD], ceiling)
+        return weights
 
     def _chunks(self, iterations: int, deadline: float) -> Iterator[tuple[int, float, float]]:
         """Each chunk's iterations, and how much of the run is over at its start and at its end."""

@@ -14,12 +14,15 @@ from hybrid_lrp.heuristics.search.routed.scout import Scout
 from hybrid_lrp.instances.runtime.run import Run
 
 MOST_LAYOUTS = 400
-FINALISTS = 3
+MOST_REMEMBERED = 40
 TRIAL_RUN = 8_000
+LENIENT_RUN = 15_000  # a shorter run has no time to recover from leniency
 FIRST_RUN_PER_STOP = 20
-LONGEST_RUN_PER_STOP = 1_000  # past this, several runs do better than one
+CHANCE_PER_STOP = 250
+LAST_RUN_SHARE, LAST_RUN_PER_STOP = 0.45, 3_000  # of what the heats leave, but no more than this
+HOPE = 0.6  # the share of its luck with which a candidate is credited
 # Shares of the work: for the heats, for proposing their first field, and within each heat.
-HEATS_SHARE, FIRST_PROPOSALS_SHARE, LATER_PROPOSALS_SHARE = 0.55, 0.06, 0.08
+HEATS_SHARE, FIRST_PROPOSALS_SHARE, LATER_PROPOSALS_SHARE = 0.4, 0.05, 0.08
 NEWCOMERS_SHARE, LEANER_SHARE = 0.19, 0.3  # of each later field
 # A run that begins from routes keeps some of them if it starts cooler.
 REHEAT, FINAL_REHEAT = 0.6, 0.5
@@ -32,6 +35,8 @@ class Race:
         self.best: Candidate | None = None
         self.budget = Budget(run, len(problem.all_stops) + len(problem.leg.depots))
         self._problem, self._run, self._on_best = problem, run, on_best
+        self._seen: list[Candidate] = []
+        self._chances = 0
         self._crew = Crew(run)
         self.scout = Scout(problem, run, self._crew, self.budget)
         self._annealer = Annealer(problem, run, tuning, run.found)
@@ -42,7 +47,11 @@ class Race:
         self._may_relocate = may_relocate
         self.scout.note(starts)
         with self._crew:
-            self._finish(self._heats([*starts, *(self._first_field() if may_relocate else ())]))
+            stops, workers = len(self._problem.all_stops), self._run.workers
+            self._heats([*starts, *(self._first_field() if may_relocate else ())])
+            reserve = min(LAST_RUN_SHARE * self.budget.left, LAST_RUN_PER_STOP * stops * workers)
+            self._second_chances(reserve)
+            self._last_run()
 
     def _newcomers(self, ranked: list[Candidate], wanted: int, effort: float) -> list[Candidate]:
         return self.scout.near(ranked, wanted, effort) if self._may_relocate else []
@@ -60,7 +69,7 @@ class Race:
         runs = HEATS_SHARE * self.budget.left / self._first_run
         return int(min(MOST_LAYOUTS, max(1, runs / math.log2(2 + runs / 3))))
 
-    def _heats(self, field: list[Candidate]) -> list[Candidate]:
+    def _heats(self, field: list[Candidate]) -> None:
         """Halve the field and double the runs, until few are left."""
         size = max(len(field), 1)
         rounds = max(1, math.ceil(math.log2(size)))
@@ -79,53 +88,52 @@ class Race:
                     field, int(NEWCOMERS_SHARE * size), LATER_PROPOSALS_SHARE * effort
                 )
                 field = field[: max(size - len(fresh), 2)] + fresh
-        return field
+
+    def _luck(self, iterations: float) -> float:
+        """By how much a run of this length may well miss its layout's best cost."""
+        stops = len(self._problem.all_stops)
+        return self._problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
 
     def _within_reach(self, ranked: list[Candidate], iterations: float) -> list[Candidate]:
-        """Those that luck in a run of this length could have put behind the leader."""
+        """Those that luck could have put behind the leader."""
         if self.best is None:
             return ranked
-        stops = len(self._problem.all_stops)
-        luck = 2 * self._problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
-        limit = ranked[0].score(self._strictness) + luck
-        rest = [c for c in ranked[FINALISTS:] if min(c.cost, c.last_cost) <= limit]
-        return ranked[:FINALISTS] + rest
+        limit = ranked[0].score(self._strictness) + 2 * self._luck(iterations)
+        return [c for c in ranked if min(c.cost, c.last_cost) <= limit]
 
-    def _finish(self, field: list[Candidate]) -> None:
-        """Long runs for the best layouts; several in turn where one would be needlessly long."""
+    def _second_chances(self, reserve: float) -> None:
+        """Runs of one length for whichever candidates could still win, dropped ones included."""
         workers, stops = self._run.workers, len(self._problem.all_stops)
-        longest = max(self._first_run, stops * min(LONGEST_RUN_PER_STOP, 50 * stops))
+        length = max(self._first_run, stops * min(CHANCE_PER_STOP, 50 * stops))
         while not self.budget.is_spent:
-            runs = int(self.budget.left / longest / workers)
-            if not field or (
-                self.best is None and runs < 2 and self.budget.left > 8 * self._first_run
-            ):
-                field = self._rescue(field)
-                if not field:
-                    return
-                continue
-            if runs < 2:
-                last = [self._leader(field)] * workers
-                self._round(last, self.budget.left / workers, FINAL_REHEAT, is_last=True)
+            if self.best is None:  # any plan comes before a good one
+                length = int(min(length, max(self._first_run, self.budget.left / 20)))
+            runs = int((self.budget.left - (reserve if self.best else 0)) / length / workers)
+            if runs < 1:
                 return
-            width = workers * min(max(1, runs // 2), -(-6 // workers))
-            fresh = self.scout.leaner(field[:2], (width + 1) // 3)
-            fresh += self._newcomers(field, width // 5, 0.02 * longest)
-            entrants = [
-                *itertools.islice(itertools.cycle(field[:FINALISTS]), width - len(fresh)),
-                *fresh,
-            ]
-            field = self._ranked(self._round(entrants, longest, FINAL_REHEAT) + field)
+            width = workers * min(runs, -(-4 // workers))
+            ranked = self._ranked(self._seen)
+            hopeful = sorted(ranked, key=self._hope)
+            self._chances += 1
+            fresh = self.scout.leaner(ranked[:2], int(width > 1 and self._chances % 2))
+            if not ranked and self._may_relocate:
+                fresh += self.scout.first(width, self.budget.left / 3)
+            elif self._chances % 3 == 0 or self.best is None:
+                fresh += self._newcomers(ranked, max(1, width // 4), 0.05 * length)
+            entrants = [*itertools.islice(itertools.cycle(hopeful), max(0, width - len(fresh)))]
+            if not entrants and not fresh:
+                return
+            self._round(entrants + fresh, length, FINAL_REHEAT)
 
-    def _leader(self, field: list[Candidate]) -> Candidate:
-        """The cheapest feasible one; of equals the field's, which knows how often it stalled."""
-        return min([*field, self.best or field[0]], key=lambda candidate: candidate.cost)
+    def _hope(self, candidate: Candidate) -> float:
+        return candidate.score(self._strictness) - HOPE * self._luck(candidate.effort)
 
-    def _rescue(self, field: list[Candidate]) -> list[Candidate]:
-        """With no feasible plan yet, look more widely before the last long run."""
-        effort = self.budget.left / 4
-        fresh = self._newcomers(field, 4, 0.1 * effort) if field else self._first_field()
-        return self._round(field[:4] + fresh, effort / 8, REHEAT)
+    def _last_run(self) -> None:
+        """All the time left, for the best plan: a plain reheat, as there is no time to recover."""
+        if self._seen and not self.budget.is_spent:
+            leader = replace(self.best or self._ranked(self._seen)[0], stalls=0)
+            workers = self._run.workers
+            self._round([leader] * workers, self.budget.left / workers, REHEAT, is_last=True)
 
     def _round(
         self, field: list[Candidate], iterations: float, heat: float, is_last: bool = False
@@ -137,8 +145,12 @@ class Race:
         def improve(candidate: Candidate, seeds: Sequence[int]) -> Candidate:
             if self._run.should_stop() and candidate is not field[0]:
                 return replace(candidate, iterations=0)
+            # Routes that are stuck, or must become one fewer, need more than a reheat.
+            is_leaner = candidate.weights is None and math.isfinite(candidate.most_routes)
+            is_afresh = is_leaner or candidate.stalls > 0
+            is_lenient = is_afresh and candidate.stalls % 3 != 2 and iterations >= LENIENT_RUN
             return self._annealer.improve(
-                candidate, iterations, _heat_for(candidate, heat), seeds, seconds
+                candidate, iterations, 1.2 if is_afresh else heat, seeds, seconds, is_lenient
             )
 
         with self.budget.timing() as count:
@@ -149,6 +161,8 @@ class Race:
         if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
             self.best = leader
             self._on_best(leader)
+        resting = [old for old in self._seen if not any(old is entrant for entrant in field)]
+        self._seen = self._ranked(results + resting)[:MOST_REMEMBERED]
         return self._ranked(results)
 
     def _ranked(self, field: list[Candidate]) -> list[Candidate]:
@@ -157,10 +171,3 @@ class Race:
         for candidate in sorted(field, key=lambda candidate: candidate.score(self._strictness)):
             distinct.setdefault((candidate.layout.key, len(candidate.tours.depots)), candidate)
         return list(distinct.values())
-
-
-def _heat_for(candidate: Candidate, heat: float) -> float:
-    """More than the round's heat where the routes are stuck, or must become one fewer."""
-    if candidate.weights is None and math.isfinite(candidate.most_routes):
-        return 1.0
-    return heat * 2.0 ** (candidate.stalls % 4)
