@@ -5,7 +5,11 @@ everything stops once the gap is closed.
 """
 
 import math
+import sys
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +27,8 @@ FIRST_TRY_SHARE, FIRST_TRY_NODES, FIRST_TRY_LEAST_SECONDS = 0.25, 500, 4.0
 MODEL_SIZE_PER_SECOND = 1_000
 # Past so many pairs of facility and customer, the bound soon has nothing left to try.
 MOST_PAIRS_SIDE_BY_SIDE = 200_000
+HEAD_START_SHARE = 0.4  # the longest that the bound waits for a first plan
+SWITCH_SECONDS = 2e-4
 
 
 def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
@@ -68,19 +74,38 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
     def bound() -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
         try:
+            _wait_for_a_plan(_share(both, HEAD_START_SHARE))
             outcome = _climb(instance, both.stage(workers=1))
         finally:
             if outcome.infeasible:
                 both.stop()
         return outcome
 
-    with ThreadPoolExecutor(1) as thread:
+    with _quick_thread_switches(), ThreadPoolExecutor(1) as thread:
         bounding = thread.submit(bound)
         try:
             found = _run("search", instance, both.stage(workers=run.workers - 1))
             return _joined(found, bounding.result())
         finally:
             both.stop()
+
+
+def _wait_for_a_plan(run: Run) -> None:
+    """The search starts up in Python, where a busy second thread would slow it many times over."""
+    while math.isinf(run.board.cost) and not run.should_stop():
+        time.sleep(0.01)
+
+
+@contextmanager
+def _quick_thread_switches() -> Iterator[None]:
+    """After each short kernel the search waits for the interpreter: by default for 5 ms."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(min(before, SWITCH_SECONDS))
+    try:
+        yield
+    finally:
+        if before > SWITCH_SECONDS:  # or another solve has set it, and will put it back
+            sys.setswitchinterval(before)
 
 
 def _in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:

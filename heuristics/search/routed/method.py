@@ -18,6 +18,8 @@ from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.runtime.parameters import parameter
 from hybrid_lrp.instances.runtime.run import Outcome, Run
 
+MOST_PAIRS_PREPARED_AT_ONCE = 200_000
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -32,9 +34,9 @@ class Parameters:
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if not len(instance.customers):
         return Outcome(plan_without_customers(instance, run))
-    if not _has_sites(instance):
+    problem = _prepared(instance, run)
+    if problem is None:
         return Outcome()
-    problem = problem_of(instance)
     tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)
     race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
     race.run([candidate_of(problem, run.start)] if run.start else [])
@@ -59,9 +61,9 @@ def first_feasible(
     """Any feasible plan, soon: with the given facilities if they allow one, else with others."""
     if not len(instance.customers):
         return plan_without_customers(instance, run)
-    if not _has_sites(instance):
+    problem = _prepared(instance, run)
+    if problem is None:
         return None
-    problem = problem_of(instance)
     attempts = [problem]
     if open_facilities is not None and (fixed := _fixed(problem, open_facilities)):
         attempts.insert(0, fixed)
@@ -89,6 +91,19 @@ def _fixed(problem: Problem, open_facilities: Ints) -> Problem | None:
         return None
     depots = replace(leg.depots, status=np.where(is_open, "open", "closed").astype(object))
     return replace(problem, leg=replace(leg, depots=depots))
+
+
+def _prepared(instance: Instance, run: Run) -> Problem | None:
+    """None if no layout can exist, or if time runs out while a large problem's arrays are made."""
+    is_large = len(instance.facilities) * len(instance.customers) > MOST_PAIRS_PREPARED_AT_ONCE
+    if not _has_sites(instance) or (is_large and run.should_stop()):
+        return None
+    problem = problem_of(instance)
+    for cached in ("network", "round_trips", "route_cost", "sites", "assignment_cost"):
+        if is_large and run.should_stop():
+            return None
+        getattr(problem, cached)
+    return problem
 
 
 def _has_sites(instance: Instance) -> bool:

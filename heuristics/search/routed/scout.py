@@ -38,7 +38,10 @@ class Scout:
     def first(self, wanted: int, effort: float) -> list[Candidate]:
         """Untried layouts that suit the stops."""
         weights = RADIAL_WEIGHTS[: math.ceil(wanted / 4)]
-        estimates: list[Estimate] = [(stop_items(self._problem, w), None) for w in weights]
+        estimates: list[Estimate] = []
+        for weight in weights:
+            if not estimates or not self._run.should_stop():
+                estimates.append((stop_items(self._problem, weight), None))
         return [Candidate(layout) for layout, _ in self._propose(estimates, wanted, effort)]
 
     def near(self, ranked: Sequence[Candidate], wanted: int, effort: float) -> list[Candidate]:
