@@ -11,6 +11,7 @@ from hybrid_lrp.heuristics.search.routed.routing import network
 from hybrid_lrp.instances.legs import delivery_leg
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.methods.table import find_method
+from tests.strategies import build, draw_document
 from tests.support import each_case, public_file, quick_solve
 
 ROUTED = ("location-routing", "two-echelon")
@@ -41,6 +42,14 @@ def test_repair_finds_a_plan_wherever_one_exists(case):
     plan = first_feasible(case.instance, Run(iterations=1), np.array([0]))
     assert (plan is None) == (case.objective is None)
     assert plan is None or lrp.check(case.instance, plan).feasible
+
+
+@pytest.mark.parametrize(
+    ("seed", "optimum"), [(178, 37.4), (221, 95.4), (232, 14.4), (332, 41.8)], ids=str
+)
+def test_tiny_optima_that_the_estimate_ranks_low(seed, optimum):
+    instance = build(draw_document("two-echelon", seed))
+    assert quick_solve(instance, "search").objective == pytest.approx(optimum)
 
 
 @given(

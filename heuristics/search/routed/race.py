@@ -9,7 +9,7 @@ from hybrid_lrp.heuristics.search.routed.annealer import Annealer, Candidate
 from hybrid_lrp.heuristics.search.routed.budget import Budget
 from hybrid_lrp.heuristics.search.routed.crew import Crew
 from hybrid_lrp.heuristics.search.routed.problem import Problem
-from hybrid_lrp.heuristics.search.routed.routing.anneal import Tuning
+from hybrid_lrp.heuristics.search.routed.routing.anneal import FEW_STOPS, Tuning
 from hybrid_lrp.heuristics.search.routed.scout import Scout
 from hybrid_lrp.instances.runtime.run import Run
 
@@ -40,7 +40,7 @@ class Race:
         self._crew = Crew(run)
         self.scout = Scout(problem, run, self._crew, self.budget)
         self._annealer = Annealer(problem, run, tuning, run.found)
-        self._first_run = max(300, FIRST_RUN_PER_STOP * len(problem.all_stops))
+        self._first_run = max(100, FIRST_RUN_PER_STOP * len(problem.all_stops))
         self._strictness = 0.5  # how much a broken rule counts against a candidate
 
     def run(self, starts: Sequence[Candidate] = (), may_relocate: bool = True) -> None:
@@ -49,7 +49,8 @@ class Race:
         with self._crew:
             stops, workers = len(self._problem.all_stops), self._run.workers
             self._heats([*starts, *(self._first_field() if may_relocate else ())])
-            reserve = min(LAST_RUN_SHARE * self.budget.left, LAST_RUN_PER_STOP * stops * workers)
+            longest = stops * min(LAST_RUN_PER_STOP, 150 * stops)
+            reserve = min(LAST_RUN_SHARE * self.budget.left, longest * workers)
             self._second_chances(reserve)
             self._last_run()
 
@@ -118,6 +119,8 @@ class Race:
             fresh = self.scout.leaner(ranked[:2], int(width > 1 and self._chances % 2))
             if not ranked and self._may_relocate:
                 fresh += self.scout.first(width, self.budget.left / 3)
+            elif stops <= FEW_STOPS:  # routing is easy here, and the estimate at its roughest
+                fresh += self._newcomers(ranked, width // 2, 0.2 * length)
             elif self._chances % 3 == 0 or self.best is None:
                 fresh += self._newcomers(ranked, max(1, width // 4), 0.05 * length)
             entrants = [*itertools.islice(itertools.cycle(hopeful), max(0, width - len(fresh)))]
