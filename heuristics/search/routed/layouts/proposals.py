@@ -138,7 +138,7 @@ def greedy_depots(sites: Sites, items: Items) -> Ints:
         prices = cost / np.minimum(served[:fitting], depots["capacity"][depot] + 1e-300)
         return prices.min(), order[: prices.argmin() + 1]
 
-    chosen = list(np.flatnonzero(depots["forced"]))
+    chosen: list[int] = np.flatnonzero(depots["forced"]).tolist()
     queue = [(0.0, d) for d in np.flatnonzero(~depots["forced"] & ~depots["barred"]).tolist()]
     room = float(depots["capacity"][chosen].sum())
     while queue and len(chosen) < sites.max_open:
