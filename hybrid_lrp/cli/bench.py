@@ -4,7 +4,6 @@ from typing import Annotated
 import typer
 
 from hybrid_lrp.cli import options, study_options
-from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.studies.benchmarking import bench
 
 
@@ -34,8 +33,7 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Run methods, or `bound`, on many files. A study resumes from its .csv."""
-    if both := sorted(set(opened or ()) & set(closed or ())):
-        raise InputError(f"site {both[0]!r} is given to both --open and --close")
+    options.refuse_contradiction(opened, closed)
     changes = options.assignments("--set", sets)
     for ids, status in ((opened, "open"), (closed, "closed")):
         changes |= {f"facilities.{id_}.status": status for id_ in ids or ()}

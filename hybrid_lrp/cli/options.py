@@ -84,6 +84,11 @@ def assignments(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
     return pairs
 
 
+def refuse_contradiction(opened: Sequence[str] | None, closed: Sequence[str] | None) -> None:
+    if both := sorted(set(opened or ()) & set(closed or ())):
+        raise InputError(f"site {both[0]!r} is given to both --open and --close")
+
+
 def load_instance(
     source: str | Path,
     format: str | None = None,
@@ -92,8 +97,7 @@ def load_instance(
     closed: Sequence[str] | None = None,
 ) -> Instance:
     """Read an instance, with the changes of `--set`, `--open` and `--close`."""
-    if both := sorted(set(opened or ()) & set(closed or ())):
-        raise InputError(f"site {both[0]!r} is given to both --open and --close")
+    refuse_contradiction(opened, closed)
     instance = read(source, format=format, changes=assignments("--set", sets))
     statuses: dict[str, Any] = {}
     for flag, ids, status in (("--open", opened, "open"), ("--close", closed, "closed")):

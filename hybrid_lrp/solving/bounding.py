@@ -7,7 +7,7 @@ from hybrid_lrp.check import Audit, audit
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Outcome, Run, relative_gap
 from hybrid_lrp.results.saved import PlanLike, as_plan
-from hybrid_lrp.solving.conclusion import best_bound
+from hybrid_lrp.solving.conclusion import UNEXPLAINED, best_bound
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT, check_options
 from hybrid_lrp.solving.progress import watching
@@ -41,7 +41,7 @@ def bound(
         return Bound(None, None, reason)
     outcome = _climb(instance, run, progress)
     if outcome.infeasible and run.board.plan is None:
-        return Bound(None, None, outcome.reason or "no plan keeps all the limits at once")
+        return Bound(None, None, outcome.reason or UNEXPLAINED)
     return Bound(*best_bound(run, run.board.cost))
 
 

@@ -11,6 +11,7 @@ from hybrid_lrp.results.result import ROUTE_FIGURES, Result
 from hybrid_lrp.solving.options import Options
 
 MOST_HISTORY_ENTRIES = 400
+UNEXPLAINED = "no plan keeps all the limits at once"
 
 
 def conclude(
@@ -36,7 +37,7 @@ def conclude(
         result = _with_plan(result, plan, checked, run)
         result = replace(result, tours=outcome.tours if plan is outcome.plan else None)
     elif outcome.infeasible:
-        reason = outcome.reason or "no plan keeps all the limits at once"
+        reason = outcome.reason or UNEXPLAINED
         return replace(result, status="infeasible", reason=reason, stopped="infeasible")
     else:
         bound, rung = best_bound(run)

@@ -39,6 +39,8 @@ def with_tours(result: Result, run: Run) -> Result:
 
 
 def _has_tours(instance: Instance) -> bool:
+    if instance.problem != "siting":
+        return False
     from hybrid_lrp.heuristics.siting.tour_costs import has_customer_lanes
 
-    return instance.problem == "siting" and has_customer_lanes(instance)
+    return has_customer_lanes(instance)

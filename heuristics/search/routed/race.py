@@ -35,7 +35,7 @@ class Race:
         self.best: Candidate | None = None
         self.budget = Budget(run, len(problem.all_stops) + len(problem.leg.depots))
         self._problem, self._run, self._on_best = problem, run, on_best
-        self._seen: list[Candidate] = []
+        self._seen: list[Candidate] = []  # best first
         self._chances = 0
         self._crew = Crew(run)
         self.scout = Scout(problem, run, self._crew, self.budget)
@@ -113,7 +113,7 @@ class Race:
             if runs < 1:
                 return
             width = workers * min(runs, -(-4 // workers))
-            ranked = self._ranked(self._seen)
+            ranked = self._seen
             hopeful = sorted(ranked, key=self._hope)
             self._chances += 1
             fresh = self.scout.leaner(ranked[:2], int(width > 1 and self._chances % 2))
@@ -134,7 +134,7 @@ class Race:
     def _last_run(self) -> None:
         """All the time left, for the best plan: a plain reheat, as there is no time to recover."""
         if self._seen and not self.budget.is_spent:
-            leader = replace(self.best or self._ranked(self._seen)[0], stalls=0)
+            leader = replace(self.best or self._seen[0], stalls=0)
             workers = self._run.workers
             self._round([leader] * workers, self.budget.left / workers, REHEAT, is_last=True)
 
