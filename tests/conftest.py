@@ -9,3 +9,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    # Many tests leave out the demands or the lanes that they have no use for.
+    config.addinivalue_line("filterwarnings", "ignore:.*(no customer has a demand|has no row for)")

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from hybrid_lrp.cli.terminal import complain
+from hybrid_lrp.cli.terminal import INTERRUPTED, complain
 from hybrid_lrp.instances.errors import InputError, InputWarning
 from hybrid_lrp.version import VERSION
 
@@ -23,7 +24,20 @@ COMMANDS = {
     },
     "Studies": {"bench": "bench", "tune": "tune", "sweep": "sweep", "pareto": "pareto"},
 }
-INTERRUPTED = 130
+
+
+class _Command(TyperCommand):
+    """A command that says what a stray word probably lacks."""
+
+    allow_extra_args = True
+
+    def invoke(self, ctx: Any) -> Any:
+        if ctx.args:
+            ctx.fail(
+                f"{ctx.args[0]!r} belongs to no flag. Put -o before a file to write, repeat a flag "
+                "for each value, and quote a value that has spaces."
+            )
+        return super().invoke(ctx)
 
 
 def build_app() -> typer.Typer:
@@ -39,7 +53,7 @@ def build_app() -> typer.Typer:
     for group, commands in COMMANDS.items():
         for name, module in commands.items():
             command = importlib.import_module(f"hybrid_lrp.cli.{module}").command
-            app.command(name, rich_help_panel=group)(_with_plain_messages(command))
+            app.command(name, cls=_Command, rich_help_panel=group)(_with_plain_messages(command))
     return app
 
 

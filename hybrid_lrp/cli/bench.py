@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options, study_options
+from hybrid_lrp.cli import inputs, options, study_options
+from hybrid_lrp.cli.study_summary import finish
 from hybrid_lrp.studies.benchmarking import bench
 
 
@@ -33,8 +34,8 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Run methods, or `bound`, on many files. A study resumes from its .csv."""
-    options.refuse_contradiction(opened, closed)
-    changes = options.assignments("--set", sets)
+    inputs.refuse_contradiction(opened, closed)
+    changes = inputs.assignments("--set", sets)
     for ids, status in ((opened, "open"), (closed, "closed")):
         changes |= {f"facilities.{id_}.status": status for id_ in ids or ()}
     study = bench(
@@ -45,7 +46,7 @@ def command(
         iterations=iterations,
         workers=workers,
         router=router,
-        params=options.assignments("--param", params),
+        params=inputs.parameters(params),
         best_known=best_known,
         format=format,
         changes=changes,
@@ -55,4 +56,4 @@ def command(
         timeout=timeout,
         progress=True,
     )
-    study_options.finish(study, outputs)
+    finish(study, outputs)

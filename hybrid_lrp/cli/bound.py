@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options
+from hybrid_lrp.cli import inputs, options
 from hybrid_lrp.cli.terminal import print_json, say
 from hybrid_lrp.results.wording import money
 from hybrid_lrp.solving.bounding import bound
@@ -22,7 +22,7 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Prove a cost below which no plan exists."""
-    loaded = options.load_instance(instance, format, sets, opened, closed)
+    loaded = inputs.load_instance(instance, format, sets, opened, closed)
     proven = bound(loaded, time_limit, workers=workers, progress=True)
     if as_json:
         print_json(proven.to_dict())

@@ -4,7 +4,9 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options, study_options
+from hybrid_lrp.cli import inputs, options, study_options
+from hybrid_lrp.cli.outputs import check_outputs
+from hybrid_lrp.cli.study_summary import show_table
 from hybrid_lrp.cli.terminal import console, print_json, say
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.writers.atomic import check_writable
@@ -41,14 +43,13 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Set methods and saved plans side by side, and write .html, .xlsx, .json or .csv."""
-    for given in (instance, *(plans or ())):
-        study_options.spare_input(given, outputs)
+    check_outputs(outputs, instance, plans or ())
     for path in outputs or ():
         if path.suffix.lower() not in COMPARISON_SUFFIXES:
             raise InputError(f"{path}: the name must end in one of {listed(COMPARISON_SUFFIXES)}")
         check_writable(path)
     results = compare(
-        options.load_instance(instance, format, sets, opened, closed),
+        inputs.load_instance(instance, format, sets, opened, closed),
         ",".join(methods) if methods else None,
         time_limit,
         seed,
@@ -56,7 +57,7 @@ def command(
         iterations=iterations,
         workers=workers,
         router=router,
-        params=options.assignments("--param", params),
+        params=inputs.parameters(params),
         bound_time=bound_time,
         progress=True,
     )
@@ -92,7 +93,7 @@ def _print_comparison(results: Sequence[Result]) -> None:
         }
         for result in results
     ]
-    study_options.show_table(Table("Results", rows))
+    show_table(Table("Results", rows))
     _print_pairwise_gaps(planned)
     for reason in dict.fromkeys(one.reason for one in results if one.reason):
         say(f"\n{listed(one.method for one in results if one.reason == reason)}: {reason}")

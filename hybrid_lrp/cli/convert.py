@@ -1,14 +1,11 @@
-"""`hybrid-lrp convert`."""
-
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from hybrid_lrp.cli import options
+from hybrid_lrp.cli import inputs, options
+from hybrid_lrp.cli.summary import print_written
 from hybrid_lrp.cli.terminal import say
-from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.schema import TIERS
 from hybrid_lrp.instances.writers.dispatch import instance_file_kind, write_instance
 
 MODEL_SUFFIXES = (".lp", ".mps")
@@ -36,7 +33,7 @@ def command(
 ) -> None:
     """Write an instance in another form, or with road distances."""
     kind = instance_file_kind(output, also=MODEL_SUFFIXES)
-    instance = options.load_instance(source, format, sets, opened, closed)
+    instance = inputs.load_instance(source, format, sets, opened, closed)
     if roads is not None:
         from hybrid_lrp.instances.roads.lanes import with_road_distances
 
@@ -48,10 +45,4 @@ def command(
         write_model(instance, Path(output))
     else:
         write_instance(instance, output)
-    say_written(instance, output)
-
-
-def say_written(instance: Instance, output: str) -> None:
-    counts = {tier: len(instance.tier(tier)) for tier in TIERS}
-    sizes = [f"{n:,} {tier if n == 1 else TIERS[tier]}" for tier, n in counts.items() if n]
-    say(f"Wrote {output}: {', '.join([instance.problem, *sizes])}")
+    print_written(instance, output)

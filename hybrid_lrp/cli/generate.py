@@ -1,10 +1,9 @@
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from hybrid_lrp.cli import options
-from hybrid_lrp.cli.terminal import say
+from hybrid_lrp.cli.summary import print_written
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.generators.recipe import FEATURES, PRESETS
@@ -17,7 +16,7 @@ def _size(meaning: str) -> Any:
 def command(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help=", ".join(PROBLEMS) + ".")],
     output: Annotated[
-        Path,
+        str,
         typer.Option("-o", "--output", metavar="FILE", help="A .json, an .xlsx or a CSV folder."),
     ],
     customers: Annotated[int | None, _size("50 by default.")] = None,
@@ -55,5 +54,4 @@ def command(
         center=center,
     )
     write_instance(instance, output)
-    sources_text = f", sources: {len(instance.sources):,}" if len(instance.sources) else ""
-    say(f"Wrote {output}: {instance.name} (facilities: {len(instance.facilities):,}{sources_text})")
+    print_written(instance, output)

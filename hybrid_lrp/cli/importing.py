@@ -1,12 +1,10 @@
-"""`hybrid-lrp import`."""
-
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from hybrid_lrp.cli import options
-from hybrid_lrp.cli.convert import say_written
+from hybrid_lrp.cli import inputs, options
+from hybrid_lrp.cli.summary import print_written
 from hybrid_lrp.cli.terminal import say
 from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
@@ -16,6 +14,7 @@ from hybrid_lrp.instances.importing.importer import Reading, import_instance
 from hybrid_lrp.instances.importing.request import Request
 from hybrid_lrp.instances.readers.dispatch import named_after
 from hybrid_lrp.instances.writers.dispatch import instance_file_kind, write_instance
+from hybrid_lrp.results.wording import counted
 
 _MARKS = {"point": DecimalMark.POINT, "comma": DecimalMark.COMMA}
 
@@ -50,7 +49,7 @@ def command(
         _reading(
             "--column",
             metavar="T.C=HEADER",
-            help="Your header for a column, as in customers.demand=POP2000. None leaves it out.",
+            help="Your header for a column, as in customers.demand=POP2000. A blank leaves it out.",
         ),
     ] = None,
     sum_repeats: Annotated[
@@ -79,8 +78,8 @@ def command(
         problem=problem,
         files={table: file for table, file in files.items() if file is not None},
         distances=distances or (),
-        columns=options.assignments("--column", columns),
-        changes=options.assignments("--set", sets),
+        columns=inputs.assignments("--column", columns),
+        changes=inputs.assignments("--set", sets),
         sum_repeats=sum_repeats,
         customers_as_sites=customers_as_sites,
         encoding=encoding,
@@ -91,7 +90,7 @@ def command(
     write_instance(named_after(Path(output), instance), output)
     for reading in readings:
         _show(reading)
-    say_written(instance, output)
+    print_written(instance, output)
 
 
 def _refuse_to_overwrite(output: str, readings: list[Reading]) -> None:
@@ -105,7 +104,8 @@ def _refuse_to_overwrite(output: str, readings: list[Reading]) -> None:
 
 
 def _show(reading: Reading) -> None:
-    size = f"{reading.rows:,} rows" if reading.headers else f"a matrix of {reading.rows:,} cells"
+    is_matrix = not reading.headers
+    size = f"a matrix of {reading.rows:,} cells" if is_matrix else counted(reading.rows, "row")
     say(f"{reading.table}: {size} from {reading.file}", style="bold")
     used = [
         column if normal_name(header) == column else f"{column} = {header}"

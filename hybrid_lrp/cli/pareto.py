@@ -2,7 +2,9 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options, study_options
+from hybrid_lrp.cli import inputs, options, study_options
+from hybrid_lrp.cli.outputs import check_outputs, check_plan_folder
+from hybrid_lrp.cli.study_summary import finish
 from hybrid_lrp.studies.fronts import pareto
 
 
@@ -32,10 +34,10 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Show the trade-off between criteria, and rank its plans."""
-    study_options.spare_input(instance, outputs)
-    study_options.check_plan_folder(plans)
+    check_outputs(outputs, instance)
+    check_plan_folder(plans)
     study = pareto(
-        options.load_instance(instance, format, sets, opened, closed),
+        inputs.load_instance(instance, format, sets, opened, closed),
         ",".join(criteria),
         points,
         time_limit=time_limit,
@@ -45,4 +47,4 @@ def command(
         scheduler=scheduler,
         progress=True,
     )
-    study_options.finish(study, outputs, plans)
+    finish(study, outputs, plans)

@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options
+from hybrid_lrp.cli import inputs, options
+from hybrid_lrp.cli.outputs import check_outputs
 from hybrid_lrp.cli.summary import print_result
 from hybrid_lrp.cli.terminal import complain, print_json, say
 from hybrid_lrp.instances.errors import InputError
@@ -33,12 +34,11 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Find a plan, and write it as .json, .html, .xlsx, .geojson, .png or .svg."""
+    check_outputs(outputs, instance)
     for path in outputs or ():
         check_result_path(path)
-        if path.exists() and Path(instance).exists() and path.samefile(instance):
-            raise InputError(f"{path}: this is the instance; give the result another name")
     result = solve(
-        options.load_instance(instance, format, sets, opened, closed),
+        inputs.load_instance(instance, format, sets, opened, closed),
         method,
         time_limit,
         seed,
@@ -46,7 +46,7 @@ def command(
         gap=gap,
         workers=workers,
         router=router,
-        params=options.assignments("--param", params),
+        params=inputs.parameters(params),
         start=start,
         progress=True,
     )

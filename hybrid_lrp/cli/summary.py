@@ -1,4 +1,4 @@
-"""A result or a check, to be read at a glance: the verdict, then costs, sites and routes."""
+"""A result, a check or an instance, to be read at a glance."""
 
 import math
 from collections import Counter
@@ -7,8 +7,10 @@ from collections.abc import Mapping, Sequence
 from hybrid_lrp.check import Audit
 from hybrid_lrp.cli.terminal import print_table, say
 from hybrid_lrp.instances.errors import listed
+from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Sites
+from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP
+from hybrid_lrp.instances.schema import CHOOSING_SOURCES, TIERS, Sites
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 
@@ -37,7 +39,8 @@ def print_audit(checked: Audit) -> None:
     if checked.feasible and checked.objective is not None:
         proof = gap_phrase(checked.objective, checked.lower_bound or 0.0)
         say(f"The plan keeps every rule: cost {money(checked.objective)}, {proof}", "bold green")
-        say(f"Lower bound {money(checked.lower_bound or 0.0)}; --time-limit may raise it", "dim")
+        if (checked.gap or 0.0) > OPTIMALITY_GAP:
+            say(f"Lower bound {money(checked.lower_bound or 0)}; --time-limit may raise it", "dim")
     else:
         violations = checked.violations
         say(f"The plan does not check: {counted(len(violations), 'violation')}", "bold red")
@@ -46,10 +49,20 @@ def print_audit(checked: Audit) -> None:
     _print_costs(checked)
 
 
+def print_written(instance: Instance, output: str) -> None:
+    say(f"Wrote {output}: {instance.problem}, {sizes(instance)}")
+
+
+def sizes(instance: Instance) -> str:
+    """As in `1 source, 5 facilities, 15 customers`."""
+    counts = {tier: len(instance.tier(tier)) for tier in TIERS}
+    return ", ".join(counted(count, tier, TIERS[tier]) for tier, count in counts.items() if count)
+
+
 def _print_verdict(result: Result) -> None:
     assert result.instance is not None
-    sizes = counted(len(result.instance.customers), "customer")
-    say(f"{result.name or 'Instance'} ({result.problem}, {sizes})")
+    customers = counted(len(result.instance.customers), "customer")
+    say(f"{result.name or 'Instance'} ({result.problem}, {customers})")
     if result.changes:
         say("What if: " + ", ".join(f"{name}={value}" for name, value in result.changes.items()))
     if result.objective is not None:

@@ -2,7 +2,9 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options, study_options
+from hybrid_lrp.cli import inputs, options, study_options
+from hybrid_lrp.cli.outputs import check_outputs, check_plan_folder
+from hybrid_lrp.cli.study_summary import finish
 from hybrid_lrp.studies.sweeping import EXACT_COUNT, sweep
 
 
@@ -34,13 +36,13 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Solve what-if scenarios, and set their costs and open sites side by side."""
-    study_options.spare_input(instance, outputs)
-    study_options.check_plan_folder(plans)
-    levels = study_options.levels("--vary", vary)
+    check_outputs(outputs, instance)
+    check_plan_folder(plans)
+    levels = inputs.levels("--vary", vary)
     # A file may leave open the very value that varies, so it is read with the first ones.
     firsts = [f"{name}={values[0]}" for name, values in levels.items() if name != EXACT_COUNT]
     study = sweep(
-        options.load_instance(instance, format, [*(sets or ()), *firsts], opened, closed),
+        inputs.load_instance(instance, format, [*(sets or ()), *firsts], opened, closed),
         levels,
         method,
         time_limit=time_limit,
@@ -49,11 +51,11 @@ def command(
         seed=seed,
         workers=workers,
         router=router,
-        params=options.assignments("--param", params),
+        params=inputs.parameters(params),
         output=outputs,
         jobs=jobs,
         scheduler=scheduler,
         timeout=timeout,
         progress=True,
     )
-    study_options.finish(study, outputs, plans)
+    finish(study, outputs, plans)

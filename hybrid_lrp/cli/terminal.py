@@ -2,16 +2,19 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from hybrid_lrp.results.wording import printable
+from hybrid_lrp.studies.layout import text_table
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 # Tables are not squeezed when the output goes to a file or a pipe.
 UNBOUNDED_WIDTH = 400
+# The exit code after Ctrl-C, as shells have it.
+INTERRUPTED = 130
 
 
 def console(stderr: bool = False) -> "Console":
@@ -37,18 +40,10 @@ def complain(kind: str, text: str) -> None:
     console(stderr=True).print(Text.assemble(label, body), soft_wrap=True)
 
 
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int]) -> None:
+def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int]) -> None:
     """A plain table, never cropped. The columns at the positions in `left` hold text."""
-    from rich.cells import cell_len
-
-    lines = [[printable(cell).replace("\n", " ") for cell in line] for line in (headers, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines if any(headers) else lines[1:]:
-        cells = []
-        for position, cell in enumerate(line):
-            padding = " " * (widths[position] - cell_len(cell))
-            cells.append(cell + padding if position in left else padding + cell)
-        say(f"  {'  '.join(cells)}".rstrip(), "dim" if line is lines[0] else None)
+    for number, line in enumerate(text_table(headers, rows, left).split("\n")):
+        say(line, "dim" if number == 0 and any(headers) else None)
 
 
 def print_json(document: Any) -> None:

@@ -2,7 +2,9 @@ from typing import Annotated
 
 import typer
 
-from hybrid_lrp.cli import options, study_options
+from hybrid_lrp.cli import inputs, options, study_options
+from hybrid_lrp.cli.outputs import check_outputs
+from hybrid_lrp.cli.study_summary import finish
 from hybrid_lrp.studies.tuning import tune
 
 
@@ -32,21 +34,21 @@ def command(
     closed: options.Close = None,
 ) -> None:
     """Test which of a method's parameters matter, in a full factorial study."""
-    study_options.spare_input(instance, outputs)
+    check_outputs(outputs, instance)
     study = tune(
-        options.load_instance(instance, format, sets, opened, closed),
+        inputs.load_instance(instance, format, sets, opened, closed),
         method,
-        study_options.levels("--factor", factors),
+        inputs.levels("--factor", factors),
         seeds,
         time_limit=time_limit,
         iterations=iterations,
         workers=workers,
         router=router,
-        params=options.assignments("--param", params),
+        params=inputs.parameters(params),
         output=outputs,
         jobs=jobs,
         scheduler=scheduler,
         timeout=timeout,
         progress=True,
     )
-    study_options.finish(study, outputs)
+    finish(study, outputs)

@@ -7,7 +7,7 @@ from typing import Any
 from hybrid_lrp.instances.building.cells import label_of
 from hybrid_lrp.instances.building.consistency import find_inconsistencies
 from hybrid_lrp.instances.building.geometry import computed_distances, listed_distances
-from hybrid_lrp.instances.building.headers import Vocabulary
+from hybrid_lrp.instances.building.headers import Vocabulary, column_vocabulary
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, raw_table, shown
 from hybrid_lrp.instances.building.settings import SETTINGS, parse_settings, settings_in
 from hybrid_lrp.instances.building.suspicions import warn_of_likely_mistakes, warn_of_unused
@@ -49,12 +49,26 @@ def raw_instance(document: Mapping[str, Any], file: str = "") -> RawInstance:
         raw.settings = {str(name): value for name, value in settings.items()}
     else:
         raw.settings = settings_in(raw_table("settings", settings, file), raw.faults)
+    _refuse_matrix(entries.get("distances"))
     for name, entry in entries.items():
         if name in TABLES:
             raw.tables[name] = raw_table(name, entry, file)
         else:
             raw.settings[name] = entry
     return raw
+
+
+def _refuse_matrix(distances: Any) -> None:
+    """A DataFrame or an array with no column that a table of distances has."""
+    is_grid = getattr(distances, "ndim", 0) == 2 and all(distances.shape)
+    headers = map(str, getattr(distances, "columns", ()))
+    if is_grid and not column_vocabulary("distances").candidates(headers):
+        raise InputError(
+            "table distances: expected the columns from, to and distance. For a matrix in a "
+            "DataFrame with ids on both edges, give "
+            'matrix.rename_axis("from").melt(var_name="to", value_name="distance", '
+            "ignore_index=False)"
+        )
 
 
 def build(raw: RawInstance) -> Instance:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_lrp.instances.building.advice import number_advice
 from hybrid_lrp.instances.building.decimals import AmbiguousNumber, DecimalMark, number_in
 from hybrid_lrp.instances.columns import NO_LIMIT, Column, Kind
 from hybrid_lrp.instances.errors import listed
@@ -16,7 +17,6 @@ from hybrid_lrp.instances.errors import listed
 # Beyond this, sums lose whole units and HiGHS takes coefficients for infinite.
 LARGEST_NUMBER = 1e15
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)", re.I | re.ASCII)
-_COORDINATE_PAIR = re.compile(r"\(?-?\d+\.\d+ ?[,; ] ?-?\d+\.\d+\)?")
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 # What exports and web pages leave around a text, unseen.
 _PADDING = " \t\r\n\0\u00a0\u200b\ufeff"
@@ -84,7 +84,7 @@ def parse_cell(cell: Any, spec: Column) -> Any:
         if text_of(cell).lower() not in _FLAGS:
             raise CellError(f"{cell!r} is neither true nor false")
         return _FLAGS[text_of(cell).lower()]
-    return _in_range(_number(cell), spec)
+    return _in_range(_number(cell, spec), spec)
 
 
 def _choice(text: str, spec: Column) -> str:
@@ -94,7 +94,7 @@ def _choice(text: str, spec: Column) -> str:
     return word
 
 
-def _number(cell: Any) -> float:
+def _number(cell: Any, spec: Column) -> float:
     if isinstance(cell, numbers.Number) and not isinstance(cell, bool):
         cell = str(cell)
     text = text_of(cell)
@@ -106,9 +106,8 @@ def _number(cell: Any) -> float:
         raise CellError(str(error)) from None
     if value is not None:
         return value
-    if _COORDINATE_PAIR.fullmatch(text):
-        raise CellError(f"{text!r} is a pair of coordinates; put lat and lon in a column each")
-    raise CellError(f"{text[:60]!r} is not a number")
+    advice = number_advice(text[:60], spec)
+    raise CellError(f"{text[:60]!r} is not a number" + (f"; {advice}" if advice else ""))
 
 
 def _in_range(value: float, spec: Column) -> float:

@@ -4,12 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from hybrid_lrp.instances.building.advice import id_hints
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.columns import Kind, columns_of
+from hybrid_lrp.instances.errors import number
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import TIERS
 
 MOST_DAYS = 1_000
+_SWAPPED = "lat and lon look swapped"
+_NOT_DEGREES = "give decimal degrees, or name the columns x and y if they are on a plane"
 
 
 def find_inconsistencies(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
@@ -33,8 +37,10 @@ def _unknown_references(instance: Instance, raw: Mapping[str, RawTable]) -> list
         for column, spec in columns_of(type(table)).items():
             if spec.kind is Kind.REFERENCE:
                 known = getattr(instance, spec.refers_to).index
+                hint = id_hints(known)
                 faults += [
                     f"{raw[name].where(row, column)}: {id_!r} is not an id in {spec.refers_to}"
+                    + hint(id_)
                     for row, id_ in enumerate(getattr(table, column))
                     if id_ and id_ not in known
                 ]
@@ -44,11 +50,13 @@ def _unknown_references(instance: Instance, raw: Mapping[str, RawTable]) -> list
 def _impossible_degrees(instance: Instance, raw: Mapping[str, RawTable]) -> list[str]:
     faults = []
     for tier, name in TIERS.items():
-        for axis, most, hint in (("lat", 90, "; lat and lon look swapped"), ("lon", 180, "")):
-            degrees = getattr(instance.tier(tier), axis)
+        table = instance.tier(tier)
+        fits_if_swapped = ~((np.abs(table.lat) > 180) | (np.abs(table.lon) > 90))
+        for axis, most in (("lat", 90), ("lon", 180)):
+            degrees = getattr(table, axis)
             faults += [
-                f"{raw[name].where(int(row), axis)}: {degrees[row]:g} is not between "
-                f"-{most} and {most}{hint}"
+                f"{raw[name].where(int(row), axis)}: {number(degrees[row])} is not between "
+                f"-{most} and {most}; {_SWAPPED if fits_if_swapped[row] else _NOT_DEGREES}"
                 for row in np.flatnonzero(np.abs(degrees) > most)
             ]
     return faults

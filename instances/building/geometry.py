@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints, Texts
+from hybrid_lrp.instances.building.advice import id_hints
 from hybrid_lrp.instances.building.cells import is_blank
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.distances import ComputedDistances, ListedDistances
@@ -66,8 +67,13 @@ def listed_distances(
     instance: Instance, rows: DistanceRows, raw: RawTable, faults: list[str]
 ) -> ListedDistances:
     lookup = _place_lookup(instance)
-    origins = _resolve(lookup, rows.from_, rows.from_type, raw, "from", faults)
-    destinations = _resolve(lookup, rows.to, rows.to_type, raw, "to", faults)
+    unresolved: list[str] = []
+    origins = _resolve(lookup, rows.from_, rows.from_type, raw, "from", unresolved)
+    destinations = _resolve(lookup, rows.to, rows.to_type, raw, "to", unresolved)
+    if unresolved and (origins == UNKNOWN).all() and (destinations == UNKNOWN).all():
+        cure = "if it is left from another network, delete its rows, and coordinates are used"
+        unresolved[1:] = [f"{raw.where()}: names no place of this instance; {cure}"]
+    faults += unresolved
     count = sum(len(instance.tier(tier)) for tier in TIERS)
     known = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
     keys = origins[known] * count + destinations[known]
@@ -113,6 +119,7 @@ def _resolve(
     found = map(dict.get, map(lookup.__getitem__, types), ids, repeat(UNKNOWN))
     places = np.fromiter(found, dtype=np.int64, count=len(ids))
     reported: set[Any] = {""}
+    hint = id_hints(lookup[""])
     for row in np.flatnonzero(places < 0):
         if ids[row] in reported:
             continue
@@ -121,5 +128,6 @@ def _resolve(
             cause = f"is an id in several tables; say which in a column {column}_type"
         else:
             cause = f"is not the id of any {types[row] or 'source, facility or customer'}"
+            cause += hint(ids[row])
         faults.append(f"{raw.where(int(row), column)}: {ids[row]!r} {cause}")
     return places

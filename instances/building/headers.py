@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 
+from hybrid_lrp.instances.building.advice import NAME_ADVICE
 from hybrid_lrp.instances.building.synonyms import COLUMN_SYNONYMS
 from hybrid_lrp.instances.columns import columns_of
 from hybrid_lrp.instances.errors import closest, warn
@@ -70,7 +71,8 @@ class Vocabulary:
             if name is None and (guess := self.misspelt(header, candidates)):
                 faults.append(f"{where(header)}: unknown name. Did you mean {guess!r}?")
             elif name is None:
-                warn(f"{where(header)}: unknown name, ignored")
+                advice = NAME_ADVICE.get(normal_name(header))
+                warn(f"{where(header)}: unknown name, ignored" + (f"; {advice}" if advice else ""))
             elif header not in candidates[name]:
                 warn(f"{where(header)}: ignored, since {candidates[name][0]!r} gives the {name}")
             elif header != (first := candidates[name][0]):

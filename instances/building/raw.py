@@ -11,6 +11,8 @@ from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.errors import InputError
 
+_SHAPES = 'a table is rows [{"id": "A"}, {"id": "B"}], columns {"id": ["A", "B"]} or a DataFrame'
+
 
 @dataclass
 class RawTable:
@@ -89,7 +91,8 @@ def raw_table(name: str, table: Any, file: str = "") -> RawTable:
     elif isinstance(table, Iterable) and not isinstance(table, str | bytes):
         raw.columns = _columns_of_rows(raw, list(table))
     else:
-        raise InputError(f"{raw.where()}: expected a list of rows, not {type(table).__name__}")
+        cause = f"expected a list of rows, not {type(table).__name__}"
+        raise InputError(f"{raw.where()}: {cause}; {_SHAPES}")
     return raw
 
 
@@ -99,7 +102,8 @@ def _cells(raw: RawTable, header: Any, cells: Any) -> Any:
     if isinstance(cells, np.ndarray):
         return cells
     if isinstance(cells, str | bytes | Mapping) or not isinstance(cells, Iterable):
-        raise InputError(f"{raw.where(column=str(header))}: expected a list of cells")
+        cause = f"expected a list of cells, not {type(cells).__name__}"
+        raise InputError(f"{raw.where(column=str(header))}: {cause}; {_SHAPES}")
     return list(cells)
 
 
@@ -107,6 +111,7 @@ def _columns_of_rows(raw: RawTable, rows: list[Any]) -> dict[str, Any]:
     headers: dict[Any, Any] = {}
     for position, row in enumerate(rows):
         if not isinstance(row, Mapping):
-            raise InputError(f"{raw.where(position)}: expected column names with their values")
+            cause = "expected column names with their values"
+            raise InputError(f"{raw.where(position)}: {cause}; {_SHAPES}")
         headers.update(row)
     return {str(header): [row.get(header) for row in rows] for header in headers}

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from hybrid_lrp.instances.building.advice import NAME_ADVICE
 from hybrid_lrp.instances.building.build import build
 from hybrid_lrp.instances.building.cells import CellError, is_blank, label_of, parse_cell
 from hybrid_lrp.instances.building.headers import column_vocabulary, normal_name
@@ -14,14 +15,15 @@ from hybrid_lrp.instances.building.raw import RawInstance, RawTable
 from hybrid_lrp.instances.building.settings import SETTING_NAMES, SETTINGS
 from hybrid_lrp.instances.building.tables import column_spec
 from hybrid_lrp.instances.building.unbuild import plain_cell, unbuild
-from hybrid_lrp.instances.columns import Column
-from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.instances.columns import Column, columns_of
+from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import DEFAULT_VEHICLE, Instance
-from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX
+from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX, TABLES
 
 
 def build_with_changes(raw: RawInstance, changes: Mapping[str, Any]) -> Instance:
     """Make the changes to `raw`, in order, and build it."""
+    _require_mapping(changes)
     made, faults = {}, []
     for target, value in changes.items():
         try:
@@ -34,6 +36,7 @@ def build_with_changes(raw: RawInstance, changes: Mapping[str, Any]) -> Instance
 
 
 def changed_instance(instance: Instance, changes: Mapping[str, Any]) -> Instance:
+    _require_mapping(changes)
     names = {normal_name(str(target).rpartition(".")[2]) for target in changes}
     changed = build_with_changes(replace(unbuild(instance), changed=names), changes)
     # Changes replay in order, so one that is made again moves to the end.
@@ -41,19 +44,28 @@ def changed_instance(instance: Instance, changes: Mapping[str, Any]) -> Instance
     return replace(changed, changes={**earlier, **changed.changes})
 
 
+def _require_mapping(changes: Any) -> None:
+    if not isinstance(changes, Mapping):
+        raise InputError(f"changes are a dict, as in {{'max_facilities': 3}}, not {changes!r}")
+
+
 def _change(raw: RawInstance, target: str, value: Any) -> Any:
     """Make one change, and return the cell that was written."""
     table_name, dot, rest = target.removeprefix("settings.").partition(".")
     if not dot:
         return _change_setting(raw, table_name, value)
+    if normal_name(table_name) not in TABLES:
+        _refuse_bare_id(raw, target)
     table = _table(raw, normal_name(table_name))
     id_, dot, header = rest.rpartition(".")  # ids may hold dots; column names do not
     vocabulary = column_vocabulary(table.name)
     if (column := vocabulary.meaning(header)) is None:
+        if rest in _ids(table):
+            raise CellError(f"name a column too, as in {target}.COLUMN")
         raise CellError(unknown_name("column", header, vocabulary.names))
     cell = _cell(value, column_spec(table.name, column))
     headers = {name: rivals[0] for name, rivals in vocabulary.candidates(table.columns).items()}
-    rows = [_row_of(table, headers.get("id", "id"), id_)] if dot else range(len(table))
+    rows = [_row_of(table, id_)] if dot else range(len(table))
     _write(table, headers.get(column, column), rows, cell)
     if column == "opening_cost":  # the new value is the whole cost
         for name in headers:
@@ -64,11 +76,25 @@ def _change(raw: RawInstance, target: str, value: Any) -> Any:
 
 def _change_setting(raw: RawInstance, header: str, value: Any) -> Any:
     if (name := SETTING_NAMES.meaning(header)) is None:
-        raise CellError(unknown_name("setting", header, SETTINGS))
+        raise CellError(_why_no_setting(header))
     cell = _cell(value, SETTINGS[name])
     kept = {key: old for key, old in raw.settings.items() if SETTING_NAMES.meaning(key) != name}
     raw.settings = {**kept, name: cell}
     return cell
+
+
+def _why_no_setting(header: str) -> str:
+    name = normal_name(header)
+    if columns := [f"{table}.{name}" for table in TABLES if name in columns_of(TABLES[table])]:
+        return f"it is a column, so name its table too: {listed(columns)}"
+    return NAME_ADVICE.get(name) or unknown_name("setting", header, SETTINGS)
+
+
+def _refuse_bare_id(raw: RawInstance, target: str) -> None:
+    """For `F2.capacity`, where `facilities.F2.capacity` is meant."""
+    id_ = target.rpartition(".")[0]
+    if meant := [f"{name}.{target}" for name, table in raw.tables.items() if id_ in _ids(table)]:
+        raise CellError(f"name the table too: {listed(meant)}")
 
 
 def _cell(value: Any, spec: Column) -> Any:
@@ -85,8 +111,13 @@ def _table(raw: RawInstance, name: str) -> RawTable:
     return raw.tables[name]
 
 
-def _row_of(table: RawTable, id_header: str, id_: str) -> int:
-    ids = [label_of(cell) for cell in table.columns.get(id_header, ())]
+def _ids(table: RawTable) -> list[str]:
+    headers = column_vocabulary(table.name).candidates(table.columns).get("id")
+    return [label_of(cell) for cell in table.columns[headers[0]]] if headers else []
+
+
+def _row_of(table: RawTable, id_: str) -> int:
+    ids = _ids(table)
     if label_of(id_) not in ids:
         raise CellError(unknown_name(f"id in {table.name}", id_, ids))
     return ids.index(label_of(id_))

@@ -1,12 +1,14 @@
 """The steps of an import."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hybrid_lrp.instances.building.build import MOST_ROWS
+from hybrid_lrp.instances.building.cells import label_of
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable
 from hybrid_lrp.instances.building.tables import key_columns
 from hybrid_lrp.instances.building.what_if import build_with_changes
-from hybrid_lrp.instances.errors import InputError, warn
+from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.importing.joining import (
     SOLE_PRODUCT,
     join_demand,
@@ -19,7 +21,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.readers import distance_tables
 from hybrid_lrp.instances.readers.grid import Grid
 from hybrid_lrp.instances.readers.spreadsheets import collected
-from hybrid_lrp.instances.schema import MULTI
+from hybrid_lrp.instances.schema import MULTI, TIERS
 
 _NEEDED = {
     "distances": ("from", "to", "distance"),
@@ -49,9 +51,10 @@ def import_instance(request: Request) -> tuple[Instance, list[Reading]]:
     importer.read_tables()
     importer.combine_tables()
     importer.read_distances()
-    instance = build_with_changes(importer.raw, request.changes)
-    if instance.problem not in MULTI and not instance.customers.demand.any():
-        warn("no customer has a demand; choose it with --column customers.demand=HEADER")
+    try:
+        instance = build_with_changes(importer.raw, request.changes)
+    except InputError as error:
+        raise InputError(*importer.flags_that_may_help(), *error.faults) from None
     return replace(instance, changes={}), importer.readings
 
 
@@ -96,6 +99,20 @@ class _Importer:
         if parts:
             self.raw.tables["distances"] = distance_tables.stacked(parts)
 
+    def flags_that_may_help(self) -> Iterator[str]:
+        """Cures for faults that are the same in any instance, but that an import can mend."""
+        ids = [id_ for id_ in map(label_of, self.raw.tables["customers"].columns["id"]) if id_]
+        if len(set(ids)) < len(ids):
+            yield "some customers have several rows; --sum-repeats adds up their demands"
+        for reading in () if self.request.distances else self.readings:
+            is_placed = {"x", "lat", "host"} & reading.headers.keys()
+            if reading.table in TIERS.values() and reading.ignored and not is_placed:
+                yield (
+                    f"{reading.file}: choose the coordinates with --column "
+                    f"{reading.table}.lat=HEADER, and lon likewise, from: "
+                    f"{listed(map(repr, reading.ignored), 25)}. Addresses are not looked up"
+                )
+
     def _stop_at(self, unread: list[str]) -> None:
         if unread:
             raise InputError(*unread, *self.raw.faults)
@@ -131,7 +148,7 @@ class _Importer:
         grid = self._grid("distances", rest if tiers else source)
         mapper = self.mappers["distances"]
         if grid.best_row(mapper.meaning)[1] >= 2:
-            return distance_tables.typed(self._table(mapper, grid), tiers)
+            return distance_tables.between_tiers(self._table(mapper, grid), tiers)
         ids = distance_tables.place_ids(self.raw.tables)
         table = distance_tables.matrix_table(grid, ids, tiers, self.raw.faults)
         self.readings.append(Reading("distances", grid.file, len(table), {}, []))

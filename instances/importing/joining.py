@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from hybrid_lrp.instances.building.advice import id_hints
 from hybrid_lrp.instances.building.cells import is_blank, label_of
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.building.tables import parsed_column
@@ -55,9 +56,9 @@ def join_demand(customers: RawTable, orders: RawTable, faults: list[str]) -> Non
     amounts = dict(
         zip(map(label_of, totals.columns["customer"]), totals.columns["amount"], strict=True)
     )
-    known = set(ids)
+    known, hint = set(ids), id_hints(ids)
     faults += [
-        f"{totals.where(row, 'customer')}: {id_!r} is not an id in {customers.file}"
+        f"{totals.where(row, 'customer')}: {id_!r} is not an id in {customers.file}{hint(id_)}"
         for row, id_ in enumerate(amounts)
         if id_ not in known
     ]

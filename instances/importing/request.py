@@ -8,6 +8,8 @@ from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import column_vocabulary, normal_name
 from hybrid_lrp.instances.errors import InputError, unknown_name
 
+_FORM = "Your header comes last, as in --column customers.demand=Pallets."
+
 
 @dataclass(frozen=True)
 class Request:
@@ -32,10 +34,10 @@ class Request:
             table, _, word = target.partition(".")
             if (table := normal_name(table)) not in chosen:
                 cause = unknown_name("imported table", table, chosen)
-                raise InputError(f"--column {target}: {cause}")
+                raise InputError(f"--column {target}: {cause} {_FORM}")
             vocabulary = column_vocabulary(table)
             if (column := vocabulary.meaning(word)) is None:
                 cause = unknown_name("column", word, vocabulary.names)
-                raise InputError(f"--column {target}: {cause}")
+                raise InputError(f"--column {target}: {cause} {_FORM}")
             chosen[table][column] = header
         return chosen

@@ -1,6 +1,5 @@
 """Files to raw tables, and `read`, which makes an instance of them."""
 
-from hybrid_lrp.instances.readers.benchmarks import BENCHMARK_FORMATS
 from hybrid_lrp.instances.readers.dispatch import read
 
-__all__ = ["BENCHMARK_FORMATS", "read"]
+__all__ = ["read"]

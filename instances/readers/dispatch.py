@@ -8,7 +8,7 @@ from typing import Any
 
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.building.what_if import build_with_changes
-from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.instances.errors import InputError, closest, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.readers.benchmarks import BENCHMARK_FORMATS, read_benchmark
 from hybrid_lrp.instances.readers.documents import read_document
@@ -29,6 +29,9 @@ def read(
     `format` names a benchmark format, and is needed only where the content fits more than one.
     `changes` are what-if changes, such as `{"facilities.capacity": 8000}`.
     """
+    if not isinstance(path, str | os.PathLike):
+        cure = "from_tables takes dicts and DataFrames"
+        raise InputError(f"expected a path, not {type(path).__name__}; {cure}")
     if format is not None and format not in BENCHMARK_FORMATS:
         raise InputError(unknown_name("format", format, BENCHMARK_FORMATS))
     if str(path).startswith(EXAMPLE_PREFIX):
@@ -36,8 +39,17 @@ def read(
 
         instance = example(str(path).removeprefix(EXAMPLE_PREFIX))
         return instance.with_changes(changes) if changes else instance
-    path = Path(path)
+    path = Path(os.path.expanduser(path))
+    if not os.path.lexists(path):
+        _suggest_example(path)
     return named_after(path, build_with_changes(_read_raw(path, format), changes or {}))
+
+
+def _suggest_example(path: Path) -> None:
+    from hybrid_lrp.instances.examples import EXAMPLES
+
+    if name := closest(path.name.rpartition(":")[2], EXAMPLES, cutoff=0.9):
+        raise InputError(f"{path}: there is no such file. Did you mean {EXAMPLE_PREFIX}{name}?")
 
 
 def named_after(path: Path, instance: Instance) -> Instance:

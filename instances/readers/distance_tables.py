@@ -83,7 +83,7 @@ def matrix_table(
     columns = {"from": [id_ for id_ in origins for _ in ends], "to": ends * len(origins)}
     numbers = grid.row_numbers[top_row + 1 :]
     table = MatrixRows("distances", {**columns, "distance": cells}, grid.file, numbers, edge=ends)
-    return typed(with_numbers_read(replace(table, decimal_mark=grid.decimal_mark)), tiers)
+    return between_tiers(with_numbers_read(replace(table, decimal_mark=grid.decimal_mark)), tiers)
 
 
 def _top_row(grid: Grid, known: set[str]) -> int:
@@ -129,7 +129,7 @@ def _warn_of_triangle(cells: list[Any], size: int, file: str) -> None:
         warn(f"{file}: half of the matrix is blank, and a blank is no lane: all lanes are one-way")
 
 
-def typed(table: RawTable, tiers: TierPair | None) -> RawTable:
+def between_tiers(table: RawTable, tiers: TierPair | None) -> RawTable:
     """Distance rows that all run between two tiers."""
     for column, tier in zip(("from_type", "to_type"), tiers or (), strict=False):
         if tier and table.columns:

@@ -34,6 +34,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
+def result_for_instance(file: str) -> InputError:
+    return InputError(
+        f"{file}: is a result, not an instance. The instance comes first, as in "
+        "`check INSTANCE RESULT` and `solve INSTANCE --start RESULT`"
+    )
+
+
 def read_document(text: str, file: str, format: str | None) -> RawInstance:
     document = parse_json(text, file)
     if not isinstance(document, dict):
@@ -41,5 +48,5 @@ def read_document(text: str, file: str, format: str | None) -> RawInstance:
     if format == "schneider" or {"depots", "vehicle_capacity"} <= document.keys():
         return schneider(document, file)
     if {"plan", "status"} <= document.keys():
-        raise InputError(f"{file}: is a result, not an instance")
+        raise result_for_instance(file)
     return raw_instance(document, file)

@@ -18,6 +18,7 @@ from hybrid_lrp.instances.readers.distance_tables import (
     place_ids,
     stacked,
 )
+from hybrid_lrp.instances.readers.documents import result_for_instance
 from hybrid_lrp.instances.readers.grid import Grid
 from hybrid_lrp.instances.readers.workbooks import Workbook
 from hybrid_lrp.instances.schema import TABLES
@@ -55,6 +56,8 @@ def read_folder(folder: Path) -> RawInstance:
 def read_workbook(data: bytes, file: str) -> RawInstance:
     workbook = Workbook(data, file)
     titles = [title for title in workbook.sheet_names if normal_name(title) != GUIDE_SHEET]
+    if {"summary", "costs"} <= {*titles} and "settings" not in map(table_of, titles):
+        raise result_for_instance(file)
     return _assembled(file, titles, workbook.grid)
 
 

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from hybrid_lrp.instances.errors import InputError, warn
+from hybrid_lrp.instances.errors import InputError, closest, warn
 from hybrid_lrp.instances.schema import MOST_FILE_BYTES
 
 _BYTE_ORDER_MARKS = {
@@ -20,6 +20,7 @@ _WORD_BEYOND_ASCII = re.compile(rb"[^\0-,;|]{0,20}[\x80-\xff][^\0-,;|]*")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SAMPLE_BYTES = 100_000
+_MOST_NEIGHBOURS = 2_000
 
 
 def file_bytes(path: Path) -> bytes:
@@ -28,9 +29,20 @@ def file_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(MOST_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        hint = _similar_name(path) if isinstance(error, FileNotFoundError) else ""
+        raise InputError(f"{path}: cannot be read: {error.strerror}{hint}") from None
     refuse_large(path, len(data))  # a pipe has no size beforehand
     return data
+
+
+def _similar_name(path: Path) -> str:
+    try:
+        names = [other.name for other in islice(path.parent.iterdir(), _MOST_NEIGHBOURS)]
+    except OSError:
+        return ""
+    same_stem = (name for name in sorted(names) if Path(name).stem == path.name)
+    guess = next(same_stem, None) or closest(path.name, names, cutoff=0.85)
+    return f". Did you mean {path.with_name(guess)}?" if guess and guess != path.name else ""
 
 
 def refuse_large(file: object, size: int) -> None:

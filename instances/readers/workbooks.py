@@ -1,4 +1,4 @@
-"""`.xlsx` workbooks. openpyxl opens the package; `sheets` streams the cells."""
+"""`.xlsx` workbooks. openpyxl opens the package; `sheet_xml` streams the cells."""
 
 import io
 import re
@@ -10,7 +10,7 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.readers.grid import Grid
-from hybrid_lrp.instances.readers.sheets import SheetCells
+from hybrid_lrp.instances.readers.sheet_xml import SheetCells
 from hybrid_lrp.instances.readers.text import refuse_large, refuse_old_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")

@@ -35,7 +35,7 @@ def instance_file_kind(path: str | os.PathLike[str], also: tuple[str, ...] = ())
     if not str(path) or (suffix and not ends_in_slash and not os.path.isdir(path)):
         raise InputError(
             f"{path}: cannot write an instance with this extension. Use {', '.join(suffixes)}, "
-            "or none for a folder of CSV tables"
+            "or none for a folder of CSV tables. Plans and maps come from `solve`"
         )
     if os.path.isfile(path):
         raise InputError(f"{path}: is a file, but a path with no extension names a folder")

@@ -35,13 +35,9 @@ def _blank(spec: Column) -> str:
         return "not allowed"
     if isinstance(spec.blank, str | bool):
         return str(spec.blank).lower()
-    return (
-        "no limit"
-        if spec.blank == NO_LIMIT
-        else ""
-        if math.isnan(spec.blank)
-        else f"{spec.blank:g}"
-    )
+    if spec.blank == NO_LIMIT:
+        return "no limit"
+    return "" if math.isnan(spec.blank) else f"{spec.blank:g}"
 
 
 def with_reference(page: str) -> str:

@@ -27,6 +27,7 @@ def on_earth(facilities, customers):
         name: [{"id": f"{name[0]}{n}", "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(rows)]
         for name, rows in (("facilities", facilities), ("customers", customers))
     }
+    tables["customers"][0]["demand"] = 1
     return lrp.from_tables(tables, problem="siting")
 
 
@@ -108,7 +109,7 @@ def test_headers_may_differ_in_case_spacing_unit_and_word():
         ({"demnad": 1}, "Did you mean 'demand'?"),
         ({"demand": 1, "Demand": 2}, "means the same as 'demand'"),
         ({"demand (2023)": 1, "demand (2024)": 2}, "means the same as"),
-        ({"x": "60.17, 24.94"}, "is a pair of coordinates"),
+        ({"x": "60.17, 24.94"}, "pair of coordinates in a column each"),
         ({"lat": 120, "lon": 20}, "lat and lon look swapped"),
         ({"y": None}, "column y: has no value"),
         ({"id": "\ud800"}, "not valid Unicode"),

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.instances.readers import sheets
+from hybrid_lrp.instances.readers import sheet_xml
 from hybrid_lrp.instances.writers import workbooks, write_instance
 from tests.files.helpers import DOCUMENT, edited_workbook, faults, quietly
 
@@ -47,8 +47,8 @@ def test_a_cell_without_a_number_is_named(tmp_path, value, cause):
 
 
 def sheet_rows(body):
-    xml = f'<worksheet xmlns="{sheets._MAIN[1:-1]}"><sheetData>{body}</sheetData></worksheet>'
-    cells = sheets.SheetCells(["shared"], set(), {}, datetime.datetime(1899, 12, 30))
+    xml = f'<worksheet xmlns="{sheet_xml._MAIN[1:-1]}"><sheetData>{body}</sheetData></worksheet>'
+    cells = sheet_xml.SheetCells(["shared"], set(), {}, datetime.datetime(1899, 12, 30))
     return list(cells.rows(io.BytesIO(xml.encode())))
 
 
@@ -66,7 +66,7 @@ def test_long_sheets_read_the_same_on_both_paths(monkeypatch):
             f'<c r="E{n}" t="inlineStr"><is><t>{text}</t></is></c></row>'
         )
 
-    monkeypatch.setattr(sheets, "_PIECE_BYTES", 1000)
+    monkeypatch.setattr(sheet_xml, "_PIECE_BYTES", 1000)
     assert sheet_rows("".join(map(row, range(1, 200)))) == [
         (n, ("shared", None, None, n + 0.5, "R&D" if n % 50 == 0 else "é")) for n in range(1, 200)
     ]
