@@ -1,40 +1,127 @@
-"""Every Python block of the manual runs, and so does every `hybrid-lrp` line of a shell block."""
+"""The manual is true: its examples run, its links lead somewhere, and its lists are whole.
 
+A page's blocks run in order, in one empty folder. What follows the backticks says how:
+
+- `python`: is run. If its first line is `# name.py`, it is also saved as that file.
+- `sh`: each `hybrid-lrp` line is run, and must exit with 0, or as its `# exits 1` says.
+- `csv name.csv`: is saved as that file.
+- `text output`: each line must be one that the `sh` block before it printed.
+"""
+
+import dataclasses
+import inspect
 import re
 import shlex
 import sys
 
 import pytest
+import typer
 from typer.testing import CliRunner
 
+import hybrid_lrp as lrp
 from hybrid_lrp.cli.app import build_app
+from hybrid_lrp.methods.table import TABLE, find_method
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def run_commands(block):
+    printed = []
+    for line in block.replace("\\\n", " ").splitlines():
+        if line.startswith("hybrid-lrp "):
+            words = shlex.split(line, comments=True)[1:]
+            done = CliRunner().invoke(build_app(), words, catch_exceptions=False)
+            expected = re.search(r"# exits (\d)", line)
+            assert done.exit_code == (int(expected[1]) if expected else 0), done.output
+            printed += done.output.splitlines()
+    return printed
 
 
 @each_page
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [*sys.path])
-    names = {"__name__": "example"}
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+    names, printed = {"__name__": "example"}, []
+    for language, label, text in BLOCK.findall(text_of(page)):
         if language == "python":
-            if file := re.match(r"# (\w+\.py)\n", text):  # a block that names a file is saved as it
-                (tmp_path / file[1]).write_text(text)
+            if file := re.match(r"# (\w+\.py)\n", text):
+                (tmp_path / file[1]).write_text(text, encoding="utf-8")
             exec(compile(text, page.name, "exec"), names)
-            continue
-        for line in text.replace("\\\n", " ").splitlines():
-            if line.startswith("hybrid-lrp "):
-                words = shlex.split(line, comments=True)[1:]
-                done = CliRunner().invoke(build_app(), words, catch_exceptions=False)
-                expected = re.search(r"# exits (\d)", line)
-                assert done.exit_code == (int(expected[1]) if expected else 0), done.output
+        elif language == "sh":
+            printed = run_commands(text)
+        elif language == "csv":
+            (tmp_path / label).write_text(text, encoding="utf-8")
+        elif label == "output":
+            assert set(text.splitlines()) <= {"", *printed}, "\n".join(printed)
+
+
+def links(page):
+    """The file and the anchor of each link within the repository."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page)))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @each_page
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for target, anchor in links(page):
+        assert target.exists(), target
+        assert not anchor or anchor in anchors(target), f"{target}#{anchor}"
+
+
+def test_every_page_can_be_reached_from_the_readme():
+    reached = [PAGES[0].resolve()]
+    for page in reached:
+        reached += {target for target, _ in links(page) if target.suffix == ".md"} - {*reached}
+    assert {page.resolve() for page in PAGES} <= {*reached}
+
+
+def test_the_commands_page_has_exactly_the_flags_of_each_command():
+    rows = re.findall(r"^\| \[`(\w+)([^`]*)`.*\|(.*)\|$", text_of(DOCS / "commands.md"), re.M)
+    of_an_instance = ["--set", "--open", "--close", "--format"]
+    listed = {
+        name: {
+            *re.findall(r"-[\w-]+", flags),
+            *of_an_instance * ("INSTANCE" in on or "FILES" in on),
+        }
+        for name, on, flags in rows
+    }
+    assert listed == {
+        name: {option.opts[0] for option in command.params if option.opts[0].startswith("-")}
+        for name, command in typer.main.get_command(build_app()).commands.items()
+    }
+
+
+@pytest.mark.parametrize("name", lrp.__all__)
+def test_the_python_page_has_each_public_name(name):
+    page, public = text_of(DOCS / "python.md"), getattr(lrp, name)
+    assert re.search(rf"`{name}[`(]", page)
+    if stated := re.search(rf"^\| `{name}(\(.*?\))`", page, re.MULTILINE):
+        bare = [
+            argument.replace(default=argument.empty, annotation=argument.empty)
+            for argument in inspect.signature(public).parameters.values()
+        ]
+        assert stated[1] == str(inspect.Signature(bare)).replace(", /", "")
+    if row := re.search(rf"^\| `{name}` \|(.*)", page, re.MULTILINE):
+        members = {*dir(public), *(field.name for field in dataclasses.fields(public))}
+        assert set(re.findall(r"`(\w+)[`(]", row[1])) <= members
+
+
+@pytest.mark.parametrize("row", TABLE, ids=lambda row: row.module)
+def test_each_method_and_parameter_is_described(row):
+    pages = "".join(map(text_of, [*DOCS.glob("methods/*.md"), DOCS / "models" / "exact.md"]))
+    assert f"`{row.name}`" in text_of(DOCS / "methods" / "README.md")
+    for field in dataclasses.fields(find_method(row.name, row.problems[0]).parameters):
+        assert re.search(rf"^\|[^|]*[` ]{field.name}[`=]", pages, re.MULTILINE), field.name
