@@ -13,6 +13,7 @@ from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan, Route
 from hybrid_lrp.instances.readers import read
+from hybrid_lrp.instances.writers import write_instance
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import read_result
 from hybrid_lrp.solving.bounding import Bound, bound, check
@@ -55,4 +56,5 @@ __all__ = [
     "sweep",
     "trip_cost",
     "tune",
+    "write_instance",
 ]

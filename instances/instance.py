@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.distances import Distances
+from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.schema import (
     ROUTED,
     TIERS,
@@ -25,6 +26,7 @@ from hybrid_lrp.instances.schema import (
 )
 
 DEFAULT_VEHICLE = "vehicle"
+ROUTED_LEGS = ("delivery", "trunk")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +77,8 @@ class Instance:
 
     def tier(self, tier: str) -> Places:
         """The table of a tier: `source`, `facility` or `customer`."""
+        if tier not in TIERS:
+            raise InputError(unknown_name("tier", str(tier), TIERS))
         table: Places = getattr(self, TIERS[tier])
         return table
 
@@ -95,6 +99,8 @@ class Instance:
 
     def fleet(self, leg: str) -> Vehicles:
         """The vehicle types that drive routes on the `delivery` or the `trunk` leg."""
+        if leg not in ROUTED_LEGS:
+            raise InputError(unknown_name("leg", str(leg), ROUTED_LEGS))
         fleet = self.vehicles.take(self.vehicles.leg == leg)
         return fleet if len(fleet) else Vehicles.filled(1, {"id": DEFAULT_VEHICLE, "leg": leg})
 

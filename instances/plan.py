@@ -1,8 +1,13 @@
 """A plan, in the user's own ids."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+
+def _as_tuple(entries: Iterable[Any]) -> tuple[Any, ...]:
+    """A lone id is a list of one: "12" must not become the ids "1" and "2"."""
+    return (entries,) if isinstance(entries, str) else tuple(entries)
 
 
 @dataclass(frozen=True)
@@ -15,7 +20,7 @@ class Route:
     stops: Sequence[str]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stops", tuple(self.stops))
+        object.__setattr__(self, "stops", _as_tuple(self.stops))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -58,7 +63,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         for name in ("sources", "facilities", "unserved", "flows", "routes"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+            object.__setattr__(self, name, _as_tuple(getattr(self, name)))
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as result format 1 holds it."""

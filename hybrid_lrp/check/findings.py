@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 
-def _known(value: float | None) -> float | None:
-    """Strict JSON has no NaN and no infinity."""
+def finite(value: float | None) -> float | None:
+    """The figure, or None for NaN and infinity, which neither strict JSON nor a table holds."""
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def _all_known(values: Mapping[str, float]) -> dict[str, float | None]:
-    return {name: _known(value) for name, value in values.items()}
+def _all_finite(values: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: finite(value) for name, value in values.items()}
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Violation:
         return {
             "rule": self.rule,
             "ids": list(self.ids),
-            "value": _known(self.value),
-            "limit": _known(self.limit),
+            "value": finite(self.value),
+            "limit": finite(self.limit),
             "message": self.message,
         }
 
@@ -48,7 +48,7 @@ class RouteFigures:
     cost: float = math.nan
 
     def to_dict(self) -> dict[str, float | None]:
-        return _all_known(asdict(self))
+        return _all_finite(asdict(self))
 
 
 @dataclass(frozen=True)
@@ -82,13 +82,13 @@ class Audit:
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --json` prints, with null for what is unknown or infinite."""
-        criteria = {} if self.criteria is None else {"criteria": _all_known(self.criteria)}
+        criteria = {} if self.criteria is None else {"criteria": _all_finite(self.criteria)}
         return {
             "feasible": self.feasible,
-            "objective": _known(self.objective),
-            "costs": _all_known(self.costs),
+            "objective": finite(self.objective),
+            "costs": _all_finite(self.costs),
             **criteria,
-            "lower_bound": _known(self.lower_bound),
-            "gap": _known(self.gap),
+            "lower_bound": finite(self.lower_bound),
+            "gap": finite(self.gap),
             "violations": [violation.to_dict() for violation in self.violations],
         }

@@ -1,6 +1,7 @@
 """One check in progress: the plan's ids as rows, and the violations found so far."""
 
 from collections.abc import Callable, Iterable, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,8 @@ class Inspection:
 
     def report_unknown(self, kind: str, id_: Any, where: str) -> None:
         message = f"{where} names {id_!r}, which is not a {kind} of this instance."
+        if isinstance(id_, Integral):
+            message += f" Ids are text: write {str(id_)!r}."
         self.report("unknown_id", [id_], message)
 
     def places(self, tier: str, rows: Ints) -> Ints:

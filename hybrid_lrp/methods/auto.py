@@ -24,7 +24,7 @@ from hybrid_lrp.methods.table import find_method
 # much of the time.
 FIRST_TRY_SHARE, FIRST_TRY_NODES, FIRST_TRY_LEAST_SECONDS = 0.25, 500, 4.0
 # Variables and constraints of a routed model that are worth building for each second left.
-MODEL_SIZE_PER_SECOND = 1_000
+MODEL_SIZE_PER_SECOND, MOST_SECONDS_COUNTED = 1_000, 300
 # Past so many pairs of facility and customer, the bound soon has nothing left to try.
 MOST_PAIRS_SIDE_BY_SIDE = 200_000
 HEAD_START_SHARE = 0.4  # the longest that the bound waits for a first plan
@@ -126,9 +126,8 @@ def _climb(instance: Instance, run: Run) -> Outcome:
     if not instance.is_routed or outcome.infeasible or run.should_stop():
         return outcome
     # Column generation has ended, but gives no plans: the exact model may settle the rest.
-    fits = is_tiny(instance) or model_size(instance) <= MODEL_SIZE_PER_SECOND * min(
-        run.time_left, 300
-    )
+    affordable = MODEL_SIZE_PER_SECOND * min(run.time_left, MOST_SECONDS_COUNTED)
+    fits = is_tiny(instance) or model_size(instance) <= affordable
     return _run("exact", instance, run.stage(start=run.board.plan)) if fits else outcome
 
 

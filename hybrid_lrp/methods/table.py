@@ -5,12 +5,12 @@ dataclass `Parameters`. Modules are imported on first use, which keeps start-up 
 """
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.columns import PROBLEMS
-from hybrid_lrp.instances.errors import InputError, unknown_name
+from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.parameters import NoParameters
 from hybrid_lrp.instances.runtime.run import Outcome, Run
@@ -70,4 +70,19 @@ def find_method(method: str | Callable[..., Any], problem: str) -> Method:
             module = importlib.import_module(f"hybrid_lrp.{row.module}")
             parameters = getattr(module, "Parameters", NoParameters)
             return Method(row.name, module.solve, parameters, row.router)
-    raise InputError(unknown_name(f"{problem} method", str(method), method_names(problem)))
+    raise InputError(unknown_method(str(method), problem))
+
+
+def unknown_method(name: str, problem: str, also: Sequence[str] = ()) -> str:
+    """Why a name is no method of this problem, and what to use in its place."""
+    if name.endswith(".py"):
+        return f"method {name}: name your function too, as {name}:FUNCTION"
+    if "," in name:
+        return f"method {name}: give one method here; compare sets several side by side"
+    message = unknown_name(f"{problem} method", name, [*method_names(problem), *also])
+    takers = [row.name for row in TABLE if row.router and problem in row.problems]
+    if name in ROUTERS and takers:
+        return f"{message} {name} is a router: try method {takers[0]} with router {name}."
+    if others := [other for row in TABLE if row.name == name for other in row.problems]:
+        return f"{message} {name} solves {listed(others)}."
+    return message

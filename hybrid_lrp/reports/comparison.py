@@ -1,11 +1,9 @@
 """Several results for one instance, side by side and on one bound, as `compare` returns them."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hybrid_lrp.instances.writers.atomic import replacing
 from hybrid_lrp.instances.writers.cells import write_csv
 from hybrid_lrp.reports.charts import Chart, Series, bar_chart
 from hybrid_lrp.reports.colors import MUTED, nth_color
@@ -18,6 +16,7 @@ from hybrid_lrp.reports.tables import Table
 from hybrid_lrp.reports.verdict import Verdict, describe, what_is_proven
 from hybrid_lrp.reports.workbook import write_tables
 from hybrid_lrp.results.result import Result
+from hybrid_lrp.results.strict_json import write_json
 from hybrid_lrp.results.wording import counted, money, percent
 
 Results = Sequence[Result]
@@ -152,10 +151,7 @@ def _write_workbook(results: Results, path: Path) -> None:
 
 
 def _write_json(results: Results, path: Path) -> None:
-    documents = [result.to_dict() for result in results]
-    text = json.dumps(documents, indent=1, ensure_ascii=False, allow_nan=False)
-    with replacing(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8")
+    write_json([result.to_dict() for result in results], path)
 
 
 def _write_csv(results: Results, path: Path) -> None:

@@ -1,11 +1,10 @@
 """A self-contained page: a verdict, a few figures, then sections of tables, charts and maps."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -15,6 +14,7 @@ from hybrid_lrp.reports.charts import Chart, MapChart
 from hybrid_lrp.reports.colors import Tone
 from hybrid_lrp.reports.page_columns import page_columns
 from hybrid_lrp.reports.tables import Table
+from hybrid_lrp.results.strict_json import strict
 from hybrid_lrp.version import VERSION
 
 FIRST_ROWS = 12  # the others show on request
@@ -59,7 +59,7 @@ def write_page(page: Page, path: str | PathLike[str]) -> None:
         .get_template("page.html")
         .render(
             page=page,
-            charts=[_strict(vars(chart)) for chart in charts],
+            charts=[strict(vars(chart)) for chart in charts],
             plotly=_plotly_script() if charts else "",
             version=VERSION,
         )
@@ -90,14 +90,3 @@ def _plotly_script() -> Markup:
     from plotly.offline import get_plotlyjs
 
     return Markup(get_plotlyjs())
-
-
-def _strict(value: Any) -> Any:
-    """JSON values, with null for NaN and infinity: Plotly leaves a gap there."""
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    return _strict(value.tolist()) if hasattr(value, "tolist") else value

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.check import audit
+from hybrid_lrp.check.findings import finite
 from hybrid_lrp.check.inspection import LEG_ENDS, Inspection, rows_of
 from hybrid_lrp.check.siting import nearest_sources
 from hybrid_lrp.instances.arrays import Ints
@@ -38,7 +39,7 @@ class Report:
 
     def _as_checked(self, result: Result) -> Result:
         """A saved result that its plan no longer bears out keeps neither its cost nor its bound."""
-        cost, saved = _finite(self.audit.objective), result.objective
+        cost, saved = finite(self.audit.objective), result.objective
         if self.audit.feasible and saved is not None and math.isclose(cost or 0.0, saved):
             return result
         status = "feasible" if self.audit.feasible else "unknown"
@@ -147,9 +148,9 @@ class Report:
             {"route": number, "leg": route.leg, "vehicle": route.vehicle, "start": route.start}
             | _filling(figures.load, capacities.get(route.vehicle, math.inf))
             | {
-                "length": _finite(figures.length),
-                "duration": _finite(figures.duration) if timed else None,
-                "cost": _finite(figures.cost),
+                "length": finite(figures.length),
+                "duration": finite(figures.duration) if timed else None,
+                "cost": finite(figures.cost),
                 "stops": list(route.stops),
             }
             for number, (route, figures) in enumerate(pairs, 1)
@@ -198,7 +199,7 @@ class Report:
                 "leg": leg,
                 "from": ends[0],
                 "to": ends[1],
-                "amount": _finite(amount),
+                "amount": finite(amount),
                 "distance": length,
             }
             for (ends, amount), length in zip(amounts.items(), lengths, strict=True)
@@ -206,14 +207,10 @@ class Report:
 
     def _lengths(self, leg: str, origins: Ints, destinations: Ints) -> Sequence[float | None]:
         lengths = Inspection(self.instance, self.plan).lane_lengths(leg, origins, destinations)
-        return [_finite(length) for length in lengths.tolist()]
-
-
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
+        return [finite(length) for length in lengths.tolist()]
 
 
 def _filling(load: float | None, capacity: float) -> Record:
-    load, limit = _finite(load), _finite(capacity)
+    load, limit = finite(load), finite(capacity)
     used = load / limit if load is not None and limit else None
     return {"load": load, "capacity": limit, "used": used}

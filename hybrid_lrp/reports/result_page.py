@@ -7,7 +7,8 @@ from pathlib import Path
 from hybrid_lrp.reports.colors import MUTED
 from hybrid_lrp.reports.convergence import convergence_chart, history_series
 from hybrid_lrp.reports.maps.interactive import map_chart
-from hybrid_lrp.reports.maps.layers import feature_key, network_map
+from hybrid_lrp.reports.maps.layers import feature_key
+from hybrid_lrp.reports.maps.painting import network_map
 from hybrid_lrp.reports.page import Page, Section, Stat, write_page
 from hybrid_lrp.reports.report import Record, Report
 from hybrid_lrp.reports.result_tables import (

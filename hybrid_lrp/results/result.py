@@ -1,6 +1,5 @@
 """What a solve returns, and result format 1."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
@@ -11,6 +10,9 @@ from hybrid_lrp.check import Audit
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan, Route
+from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.results.saved_values import checked_values
+from hybrid_lrp.results.strict_json import strict, write_json
 from hybrid_lrp.version import VERSION
 
 FORMAT = 1
@@ -65,14 +67,11 @@ class Result:
     def write(self, path: str | PathLike[str]) -> None:
         """Save as `.json`, `.html`, `.xlsx`, `.geojson`, `.png` or `.svg`, by the extension."""
         from hybrid_lrp import reports
-        from hybrid_lrp.instances.writers.atomic import replacing
 
         target = Path(path)
         check_result_path(target)
         if target.suffix.lower() == ".json":
-            text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
-            with replacing(target) as temporary:
-                temporary.write_text(text + "\n", encoding="utf-8")
+            write_json(self.to_dict(), target)
         elif self.instance is None:
             raise InputError(f"{target}: this needs the instance; pass it to read_result")
         else:
@@ -87,28 +86,25 @@ class Result:
                 route.update(figures)
         if self.tours is not None:
             document["tours"] = [tour.to_dict() for tour in self.tours]
-        return _plain(document)
+        return strict(document)
 
     @staticmethod
     def from_dict(document: Mapping[str, Any]) -> "Result":
         """The result that `to_dict` saved, as it was saved: `check` recomputes its figures."""
-        values = {name: document[name] for name in _saved_fields() if name in document}
-        if missing := [name for name in ("problem", "method", "status") if name not in values]:
-            raise InputError(f"not a result: it lacks {listed(missing)}")
+        values = checked_values({name: document.get(name) for name in _saved_fields()})
         if (plan := values.get("plan")) is not None:
             values["plan"] = Plan.from_dict(plan)
             values["route_figures"] = [
                 {name: route[name] for name in ROUTE_FIGURES if name in route}
                 for route in plan.get("routes") or ()
             ]
-        if values.get("tours") is not None:
+        if "tours" in values:
             values["tours"] = Plan.from_dict({"routes": values["tours"]}).routes
         return Result(**values)
 
 
 def check_result_path(path: Path) -> None:
     """Refuse a path that `Result.write` could not write, so that no solve is wasted."""
-    from hybrid_lrp.instances.writers.atomic import check_writable
     from hybrid_lrp.reports import RESULT_SUFFIXES
 
     suffixes = dict.fromkeys([".json", *RESULT_SUFFIXES])
@@ -119,16 +115,3 @@ def check_result_path(path: Path) -> None:
 
 def _saved_fields() -> list[str]:
     return [f.name for f in fields(Result) if f.compare and f.name != "route_figures"]
-
-
-def _plain(value: Any) -> Any:
-    """Strict JSON values: no numpy types, and null for what is infinite."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    return None if isinstance(value, float) and not abs(value) < float("inf") else value

@@ -13,18 +13,29 @@ from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.readers.documents import parse_json
 from hybrid_lrp.instances.readers.plans import plan_from_document
 from hybrid_lrp.instances.readers.text import decode, file_bytes
+from hybrid_lrp.reports import RESULT_SUFFIXES, read_plan_workbook
 from hybrid_lrp.results.result import FORMAT, Result
 
 PlanLike = Plan | Result | Mapping[str, Any] | str | PathLike[str]
 
+_IS_AN_INSTANCE = "is an instance, where a result was expected"
+
 
 def read_result(path: str | PathLike[str], instance: Instance | None = None) -> Result:
     """A saved `.json` result. Given its instance too, it can be drawn and written again."""
+    if not isinstance(instance, Instance | None):
+        raise InputError(f"expected the result's Instance, not {instance!r}; make it with read")
+    if Path(path).suffix.lower() == ".xlsx":
+        raise InputError(f"{path}: only the plan is read back from a workbook; pass it to check")
     document = _document(Path(path))
+    if "settings" in document:
+        raise InputError(f"{path} {_IS_AN_INSTANCE}")
     try:
         result = Result.from_dict(document)
     except InputError as error:
         raise InputError(*(f"{path}: {fault}" for fault in error.faults)) from None
+    if instance is not None and instance.problem != result.problem:
+        raise InputError(f"{path}: is a {result.problem} result, not a {instance.problem} one")
     checked = audit(instance, result.plan) if instance and result.plan else None
     return replace(result, instance=instance, audit=checked)
 
@@ -43,8 +54,6 @@ def as_plan(given: PlanLike) -> Plan:
         raise InputError(f"expected a plan, a result or a result file, not {given!r}")
     path = Path(given)
     if path.suffix.lower() == ".xlsx":
-        from hybrid_lrp.reports import read_plan_workbook
-
         return read_plan_workbook(path)
     return _plan_in(_document(path), str(path))
 
@@ -52,13 +61,15 @@ def as_plan(given: PlanLike) -> Plan:
 def _plan_in(document: Mapping[str, Any], file: str) -> Plan:
     name = file or "the result"
     if "settings" in document:
-        raise InputError(f"{name} is an instance, where a result was expected")
+        raise InputError(f"{name} {_IS_AN_INSTANCE}")
     if document.get("plan", document) is None:
         raise InputError(f"{name} holds no plan: its status is {document.get('status')}")
     return plan_from_document(document.get("plan", document), file)
 
 
 def _document(path: Path) -> Mapping[str, Any]:
+    if path.suffix.lower() in RESULT_SUFFIXES:
+        raise InputError(f"{path}: only .json and .xlsx results are read back; write one with -o")
     document = parse_json(decode(file_bytes(path), str(path)), str(path))
     if not isinstance(document, Mapping):
         raise InputError(f"{path}: expected one result, not a {type(document).__name__}")

@@ -12,6 +12,7 @@ from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT, check_options
 from hybrid_lrp.solving.progress import watching
 from hybrid_lrp.solving.solve import require_instance
+from hybrid_lrp.solving.starting import starting_from
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,12 @@ def check(
     run = _bounding_run(instance, time_limit, None)
     plan = as_plan(plan)
     checked = audit(instance, plan)
-    cost = checked.objective if checked.feasible else None
-    if cost is not None:
-        run.found(cost, plan)
-        run = replace(run, start=plan)
+    if checked.feasible:
+        run = starting_from(instance, plan, checked.objective, run)
     _climb(instance, run, progress)
-    if cost is None:
-        return replace(checked, lower_bound=best_bound(run, run.board.cost)[0])
-    lower_bound, _ = best_bound(run, min(cost, run.board.cost))
-    return replace(checked, lower_bound=lower_bound, gap=relative_gap(cost, lower_bound))
+    lower_bound, _ = best_bound(run, run.board.cost)
+    gap = relative_gap(checked.objective, lower_bound) if checked.feasible else None
+    return replace(checked, lower_bound=lower_bound, gap=gap)
 
 
 def _bounding_run(instance: Instance, time_limit: float, workers: int | None) -> Run:
@@ -74,11 +72,12 @@ def _bounding_run(instance: Instance, time_limit: float, workers: int | None) ->
 
 def _climb(instance: Instance, run: Run, progress: bool) -> Outcome:
     from hybrid_lrp.formulations.bounds import instant_bound
-    from hybrid_lrp.methods.auto import prove
 
     outcome = Outcome()
     run.proved(instant_bound(instance), "instant")
     if run.time_limit > 0:
+        from hybrid_lrp.methods.auto import prove
+
         with watching(run, progress), stop_on_interrupt(run):
             outcome = prove(instance, run)
     return outcome

@@ -33,49 +33,65 @@ def conclude(
     candidates = {id(plan): plan for plan in (outcome.plan, run.board.plan, run.start) if plan}
     audits = [(plan, audit(instance, plan)) for plan in candidates.values()]
     if feasible := [pair for pair in audits if pair[1].feasible]:
-        plan, checked = min(feasible, key=lambda pair: pair[1].objective or 0.0)
-        result = _with_plan(result, plan, checked, run)
+        plan, checked = min(feasible, key=lambda pair: pair[1].objective)
+        result = on_bound(_with_plan(result, plan, checked), *best_bound(run, checked.objective))
         result = replace(result, tours=outcome.tours if plan is outcome.plan else None)
     elif outcome.infeasible:
         reason = outcome.reason or UNEXPLAINED
         return replace(result, status="infeasible", reason=reason, stopped="infeasible")
     else:
-        bound, rung = best_bound(run)
         why = _broken_rules(audits[0][1]) if audits else outcome.reason
-        result = replace(result, lower_bound=bound, bound_method=rung, reason=why)
+        result = on_bound(replace(result, reason=why), *best_bound(run))
     stopped = "interrupted" if interrupted else _why_stopped(result, run, own_cause)
     return replace(result, stopped=stopped, history=_history(result, run))
 
 
 def best_bound(run: Run, cost: float = float("inf")) -> tuple[float, str]:
-    """The best bound on the board that a checked plan of this cost does not refute."""
-    for event in reversed(run.board.events):
-        if event.bound is not None and event.bound <= cost * (1 + OPTIMALITY_GAP) + 1e-9:
-            return min(event.bound, cost), event.bound_method or "instant"
-    return 0.0, "instant"
+    """The best bound on the board, and its rung, given a checked plan of this cost.
+
+    A rung of which the plan refutes one claim is not believed in any.
+    """
+    claims = [(e.bound, e.bound_method or "instant") for e in run.board.events if e.bound]
+    refuted = {rung for bound, rung in claims if is_refuted(bound, cost)}
+    bound, rung = max((c for c in claims if c[1] not in refuted), default=(0.0, "instant"))
+    return min(bound, cost), rung
 
 
-def _with_plan(result: Result, plan: Plan, checked: Audit, run: Run) -> Result:
-    assert checked.objective is not None
-    bound, rung = best_bound(run, checked.objective)
-    gap = relative_gap(checked.objective, bound)
+def is_refuted(lower_bound: float, cost: float) -> bool:
+    """Whether a checked plan of this cost shows the bound to be wrong."""
+    return lower_bound > cost * (1 + OPTIMALITY_GAP) + 1e-9
+
+
+def on_bound(result: Result, lower_bound: float, bound_method: str | None) -> Result:
+    """The result with this proven bound, and the gap and status that follow from it."""
+    if result.objective is None:
+        return replace(result, status="unknown", lower_bound=lower_bound, bound_method=bound_method)
+    lower_bound = min(lower_bound, result.objective)
+    gap = relative_gap(result.objective, lower_bound)
     return replace(
         result,
         status="optimal" if gap <= OPTIMALITY_GAP else "feasible",
-        objective=checked.objective,
-        lower_bound=bound,
-        bound_method=rung,
+        lower_bound=lower_bound,
+        bound_method=bound_method,
         gap=gap,
+        audit=result.audit and replace(result.audit, lower_bound=lower_bound, gap=gap),
+    )
+
+
+def _with_plan(result: Result, plan: Plan, checked: Audit) -> Result:
+    return replace(
+        result,
+        objective=checked.objective,
         costs=checked.costs,
         criteria=checked.criteria or None,
         plan=plan,
         route_figures=[{name: getattr(r, name) for name in ROUTE_FIGURES} for r in checked.routes],
-        audit=replace(checked, lower_bound=bound, gap=gap),
+        audit=checked,
     )
 
 
 def _broken_rules(checked: Audit) -> str:
-    messages = [violation.message for violation in checked.violations]
+    messages = [violation.message.removesuffix(".") for violation in checked.violations]
     more = f" (and {len(messages) - 3:,} more)" if len(messages) > 3 else ""
     return f"the method's plan does not check: {'; '.join(messages[:3])}{more}"
 

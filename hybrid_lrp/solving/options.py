@@ -1,5 +1,6 @@
 """The options of a solve, checked before any work begins."""
 
+import contextlib
 import math
 import numbers
 import os
@@ -12,6 +13,7 @@ from hybrid_lrp.instances.runtime.parameters import parse_parameters
 from hybrid_lrp.methods.table import ROUTERS, Method, find_method
 
 DEFAULT_TIME_LIMIT = 10.0
+TAKES_NO_ROUTER = "takes no router; hybrid, radiation and ant-colony do"
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,13 @@ def check_options(
     if checked_number("the gap", gap, 0) >= 1:
         raise InputError(f"the gap is a fraction below 1, such as 0.02 for 2%, not {gap:g}")
     if iterations is not None:
-        iterations = _whole("iterations", iterations, 1)
-    workers = available_cores() if workers is None else _whole("workers", workers, 1)
-    seed = _whole("the seed", seed, 0)
+        iterations = checked_count("iterations", iterations)
+    workers = available_cores() if workers is None else checked_count("workers", workers)
+    seed = checked_count("the seed", seed, least=0)
     found = find_method(method, problem)
     return Options(
         method=found,
-        parameters=parse_parameters(found.parameters, params or {}, found.name),
+        parameters=parse_parameters(found.parameters, checked_names("params", params), found.name),
         router=_router(found, problem, router),
         time_limit=time_limit,
         iterations=iterations,
@@ -75,12 +77,20 @@ def available_cores() -> int:
 
 
 def checked_number(what: str, value: Any, least: float) -> float:
-    if not isinstance(value, numbers.Real) or not float(value) >= least:
-        raise InputError(f"{what} must be a number, {least:g} or more, not {value!r}")
-    return float(value)
+    with contextlib.suppress(OverflowError):
+        if isinstance(value, numbers.Real) and float(value) >= least:
+            return float(value)
+    raise InputError(f"{what} must be a number, {least:g} or more, not {value!r}")
 
 
-def _whole(what: str, value: Any, least: int) -> int:
+def checked_names(what: str, given: Any) -> dict[str, Any]:
+    """An argument that holds names with their values, or None."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{what} must be a dict of names with their values, not {given!r}")
+    return dict(given or {})
+
+
+def checked_count(what: str, value: Any, least: int = 1) -> int:
     if not checked_number(what, value, least).is_integer():
         raise InputError(f"{what} must be a whole number, not {value!r}")
     return int(value)
@@ -92,7 +102,5 @@ def _router(method: Method, problem: str, router: str | None) -> str | None:
     if router not in ROUTERS:
         raise InputError(unknown_name("router", str(router), ROUTERS))
     if method.router is None and problem != "siting":  # any siting plan gets tours
-        raise InputError(
-            f"method {method.name} takes no router; hybrid, radiation and ant-colony do"
-        )
+        raise InputError(f"method {method.name} {TAKES_NO_ROUTER}")
     return router

@@ -1,5 +1,6 @@
 """`solve`: run a method, and check what it returns."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from hybrid_lrp.solving.conclusion import conclude
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import Options, check_options
 from hybrid_lrp.solving.progress import watching
+from hybrid_lrp.solving.starting import starting_from
 from hybrid_lrp.solving.tours import seconds_for_tours, with_tours
 
 
@@ -68,7 +70,7 @@ def solve(
         started=started,
     )
     if start is not None:
-        run = _starting_from(instance, start, run)
+        run = _with_start(instance, start, run)
     outcome = Outcome()
     with watching(run, progress):
         with stop_on_interrupt(run, polls=not options.method.is_own) as interrupted:
@@ -78,6 +80,9 @@ def solve(
 
 
 def require_instance(instance: Any) -> None:
+    if isinstance(instance, str | os.PathLike):
+        name = os.fspath(instance)
+        raise InputError(f"expected an Instance, not its name; pass hybrid_lrp.read({name!r})")
     if not isinstance(instance, Instance):
         raise InputError(
             f"expected an Instance, not a {type(instance).__name__}; "
@@ -85,14 +90,13 @@ def require_instance(instance: Any) -> None:
         )
 
 
-def _starting_from(instance: Instance, start: PlanLike, run: Run) -> Run:
+def _with_start(instance: Instance, start: PlanLike, run: Run) -> Run:
     plan = as_plan(start)
     checked = audit(instance, plan)
-    if not checked.feasible or checked.objective is None:
+    if not checked.feasible:
         warn(f"the start is not used, as it breaks a rule: {checked.violations[0].message}")
         return run
-    run.found(checked.objective, plan)
-    return replace(run, start=plan)
+    return starting_from(instance, plan, checked.objective, run)
 
 
 def _run_method(instance: Instance, options: Options, run: Run) -> Outcome:

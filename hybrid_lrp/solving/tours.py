@@ -5,6 +5,7 @@ from dataclasses import replace
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.results.result import Result
+from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import Options
 
 SHARE_OF_TIME = 0.1
@@ -19,23 +20,27 @@ def seconds_for_tours(instance: Instance, options: Options) -> float:
 
 
 def with_tours(result: Result, run: Run) -> Result:
-    instance, plan = result.instance, result.plan
+    """The result with its tours. Ctrl-C may cost the tours, but not the plan."""
+    instance, plan, tours = result.instance, result.plan, result.tours
     if instance is None or plan is None or not _has_tours(instance):
         return result
-    from hybrid_lrp.heuristics.siting.tours import delivery_tours, tour_details
+    touring = _touring_run(run, is_hurried=result.stopped == "interrupted")
+    with stop_on_interrupt(touring) as interrupted:
+        from hybrid_lrp.heuristics.siting.tours import delivery_tours, tour_details
 
-    tours = result.tours
-    if tours is None:
-        is_hurried = result.stopped == "interrupted"
-        seconds = FEWEST_SECONDS if is_hurried else max(FEWEST_SECONDS, run.time_left)
-        if run.iterations is None:
-            seconds = min(seconds, MOST_SECONDS)
-        touring = Run(seconds, run.iterations, run.seed, run.workers, router=run.router)
-        tours = delivery_tours(instance, plan, touring)
-    if tours is None:
-        return result
-    details = {**result.details, "tours": tour_details(instance, plan, tuple(tours))}
-    return replace(result, tours=tours, details=details)
+        if tours is None:
+            tours = delivery_tours(instance, plan, touring)
+        if tours is not None:
+            details = {**result.details, "tours": tour_details(instance, plan, tuple(tours))}
+            result = replace(result, tours=tours, details=details)
+    return replace(result, stopped="interrupted") if interrupted.is_set() else result
+
+
+def _touring_run(run: Run, is_hurried: bool) -> Run:
+    seconds = FEWEST_SECONDS if is_hurried else max(FEWEST_SECONDS, run.time_left)
+    if run.iterations is None:
+        seconds = min(seconds, MOST_SECONDS)
+    return Run(seconds, run.iterations, run.seed, run.workers, router=run.router)
 
 
 def _has_tours(instance: Instance) -> bool:

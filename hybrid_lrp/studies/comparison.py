@@ -15,13 +15,16 @@ from hybrid_lrp.methods.table import method_names
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import PlanLike, as_plan, read_result
 from hybrid_lrp.solving.bounding import Bound, bound
+from hybrid_lrp.solving.conclusion import is_refuted, on_bound
 from hybrid_lrp.solving.options import check_options, checked_number
 from hybrid_lrp.solving.solve import require_instance, solve
 from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
-from hybrid_lrp.studies.restating import is_refuted, on_bound, priced
+from hybrid_lrp.studies.restating import result_of_plan
 from hybrid_lrp.studies.running.jobs import Failure
 from hybrid_lrp.studies.running.solves import as_result
 from hybrid_lrp.studies.running.warming import warm_up
+
+_ONE_PLAN = str | os.PathLike | Plan | Result | Mapping
 
 
 def compare(
@@ -58,9 +61,7 @@ def compare(
     if bound_time is None:
         bound_time = seconds if math.isfinite(seconds) else 0.0
     bound_time = checked_number("the bound's time", bound_time, 0)
-    given: Any = (
-        [plans] if isinstance(plans, str | os.PathLike | Plan | Result | Mapping) else plans
-    )
+    given: Any = [plans] if isinstance(plans, _ONE_PLAN) else plans or ()
     saved = [_saved(instance, plan) for plan in given]
     if methods is None:
         methods = [name for name in method_names(instance.problem) if name != "auto"]
@@ -101,9 +102,9 @@ def _saved(instance: Instance, given: PlanLike) -> Result:
         label, seconds = given.method, given.seconds
     elif isinstance(given, str | os.PathLike):
         label = Path(given).name
-        with contextlib.suppress(InputError, TypeError, ValueError):  # a plan alone has no time
+        with contextlib.suppress(InputError):  # a plan alone has no time
             seconds = float(read_result(given).seconds)
-    return replace(priced(instance, plan, label), seconds=seconds)
+    return replace(result_of_plan(instance, plan, label), seconds=seconds)
 
 
 def _on_best_bound(results: Sequence[Result], proven: Bound) -> list[Result]:
@@ -111,7 +112,7 @@ def _on_best_bound(results: Sequence[Result], proven: Bound) -> list[Result]:
     proofs = [proven.reason, *(r.reason for r in results if r.status == "infeasible")]
     if math.isinf(cheapest) and (reason := next(filter(None, proofs), None)):
         no_plan: Any = {"status": "infeasible", "lower_bound": None, "bound_method": None}
-        return [replace(one, reason=one.reason or reason, **no_plan) for one in results]
+        return [replace(one, reason=reason, **no_plan) for one in results]
     claims: list[Result | Bound] = [*results, proven]
     bounds = [
         (claim.lower_bound, claim.bound_method)

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
-from hybrid_lrp.methods.table import find_method, method_names
-from hybrid_lrp.solving.options import Options, check_options
+from hybrid_lrp.methods.table import find_method, method_names, unknown_method
+from hybrid_lrp.solving.options import TAKES_NO_ROUTER, Options, check_options, checked_names
 
 MethodLike = str | Callable[..., Any]
 Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]
@@ -60,7 +60,7 @@ def typed(value: Any) -> Any:
     """Text that spells a number, as that number."""
     if isinstance(value, str) and re.fullmatch(r"-?\d+", value):
         return int(value)
-    if isinstance(value, str) and re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", value):
+    if isinstance(value, str) and re.fullmatch(r"-?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value):
         return float(value)
     return value
 
@@ -80,13 +80,13 @@ def enter(
     entrant sets in brackets comes first.
     """
     entrants, problems = _labelled(methods), list(dict.fromkeys(problems))
-    shared = dict(params or {}) | ({} if router is None else {"router": router})
+    shared = checked_names("params", params) | ({} if router is None else {"router": router})
     taken = [_names_taken(entrant, problems, with_bound) for entrant in entrants]
     known = set().union(*taken)
     for name in sorted(shared.keys() - known):
         if name == "router":
             labels = listed(entrant.label for entrant in entrants)
-            raise InputError(f"{labels}: takes no router; hybrid, radiation and ant-colony do")
+            raise InputError(f"{labels}: {TAKES_NO_ROUTER}")
         raise InputError(unknown_name("parameter", name, sorted(known - {"router"})))
     for position, (entrant, names) in enumerate(zip(entrants, taken, strict=True)):
         defaults = limits | {name: value for name, value in shared.items() if name in names}
@@ -102,9 +102,9 @@ def _names_taken(entrant: Entrant, problems: Sequence[str], with_bound: bool) ->
         return set()
     names = []
     for problem in problems:
-        known = method_names(problem) + ([BOUND] if with_bound else [])
-        if entrant.is_built_in and entrant.method not in known:
-            raise InputError(unknown_name(f"{problem} method", str(entrant.method), known))
+        if entrant.is_built_in and entrant.method not in method_names(problem):
+            also = [BOUND] if with_bound else []
+            raise InputError(unknown_method(str(entrant.method), problem, also))
         method = find_method(entrant.method, problem)
         router = {"router"} if method.router or problem == "siting" else set()
         names.append({parameter.name for parameter in fields(method.parameters)} | router)

@@ -73,7 +73,7 @@ def journal_path(paths: Sequence[Path]) -> Path | None:
     return next((path for path in paths if path.suffix.lower() == ".csv"), None)
 
 
-def written(study: Study, paths: Sequence[Path], but: Path | None = None) -> Study:
+def write_outputs(study: Study, paths: Sequence[Path], but: Path | None = None) -> Study:
     """The study, after writing its files. One that fails now costs neither it nor the others."""
     unwritten = []
     for path in paths:

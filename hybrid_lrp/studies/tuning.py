@@ -8,14 +8,15 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.reports.charts import Series, xy_chart
 from hybrid_lrp.reports.colors import MUTED
 from hybrid_lrp.results.wording import counted, money
+from hybrid_lrp.solving.options import checked_count, checked_names
 from hybrid_lrp.solving.solve import require_instance
 from hybrid_lrp.studies.designs import Levels, checked_levels, combinations, described
 from hybrid_lrp.studies.drawing import with_axes
 from hybrid_lrp.studies.entrants import Entrant, MethodLike, enter
-from hybrid_lrp.studies.running.runner import Runner, checked_count
+from hybrid_lrp.studies.running.runner import Runner
 from hybrid_lrp.studies.running.trials import LIMITS, Trial, run_trials
 from hybrid_lrp.studies.statistics import analysis_of_variance
-from hybrid_lrp.studies.study import Outputs, Plot, Study, journal_path, output_paths, written
+from hybrid_lrp.studies.study import Outputs, Plot, Study, journal_path, output_paths, write_outputs
 from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan
 
 RESPONSES = {"objective": "cost", "seconds": "time"}
@@ -52,7 +53,7 @@ def tune(
     require_instance(instance)
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
     levels, seeds = checked_levels("factor", factors, 2), checked_count("seeds", seeds)
-    if fixed := sorted(levels.keys() & set(params or ())):
+    if fixed := sorted(levels.keys() & checked_names("params", params).keys()):
         raise InputError(f"{fixed[0]} is both a factor and a fixed parameter")
     limits: Any = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
     (base,) = enter([method], [instance.problem], router=router, params=params, **limits)
@@ -72,7 +73,7 @@ def tune(
         interrupted=runner.interrupted,
         plots=[_main_effects_plot(planned, names, column) for column in RESPONSES if planned],
     )
-    return written(study, paths, but=journal_path(paths))
+    return write_outputs(study, paths, but=journal_path(paths))
 
 
 def _column(factor: str) -> str:
@@ -86,9 +87,8 @@ def _trials(
     """All combinations for one seed, then for the next: a drift in speed then hits all alike."""
     cells = [(base.with_settings(cell), cell) for cell in combinations(levels)]
     # Two spellings of one value, such as on and true, would be one run under two names.
-    if len({repr(entrant.options(instance.problem).to_dict()) for entrant, _ in cells}) < len(
-        cells
-    ):
+    distinct = {repr(entrant.options(instance.problem).to_dict()) for entrant, _ in cells}
+    if len(distinct) < len(cells):
         raise InputError("two levels of a factor mean the same")
     labels = {"instance": instance.name, "method": base.label}
     return [

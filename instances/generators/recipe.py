@@ -56,7 +56,7 @@ def make_recipe(
     if problem not in PROBLEMS:
         raise InputError(unknown_name("problem", str(problem), PROBLEMS))
     given = {name: size for name, size in sizes.items() if size is not None}
-    wanted = {features} if isinstance(features, str) else set(features)
+    wanted = {features} if isinstance(features, str) else set(features or ())
     if preset is not None:
         given |= _preset_sizes(preset, problem, given)
         wanted.add("paper-rules")

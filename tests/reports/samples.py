@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 
 import hybrid_lrp as lrp
-from hybrid_lrp.studies.restating import on_bound, priced
+from hybrid_lrp.solving.conclusion import on_bound
+from hybrid_lrp.studies.restating import result_of_plan
 from tests.support import cases
 
 # Text that a page, a spreadsheet, Plotly, Matplotlib or a template could take for code.
@@ -26,7 +27,7 @@ AWKWARD_IDS = {
 
 
 def result_of(instance, plan, bound_share=0.98, method="search"):
-    result = priced(instance, plan, method)
+    result = result_of_plan(instance, plan, method)
     assert result.plan is not None, result.reason
     cost, bound = result.objective, bound_share * result.objective
     steps = [(0.0, None, bound / 2), (0.1, 3 * cost, bound / 2), (0.4, 1.04 * cost, 0.97 * bound)]

@@ -15,6 +15,7 @@ from hybrid_lrp.instances.runtime.run import Outcome
 from hybrid_lrp.methods.table import Method
 from hybrid_lrp.results.wording import gap_phrase
 from hybrid_lrp.solving import solve as solving
+from tests.check.networks import NETWORKS, network
 from tests.support import each_case, quick_solve
 
 TINY = {
@@ -100,6 +101,7 @@ def solving_with(monkeypatch, method):
 
 def test_claims_that_a_checked_plan_refutes_are_dropped(monkeypatch):
     def boaster(instance, run, parameters):
+        run.proved(quick.objective, "boast")  # which its next claim shows to be no proof
         run.proved(1e12, "boast")
         return Outcome(quick.plan, infeasible=True)
 
@@ -126,6 +128,24 @@ def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, before)
     assert (result.stopped, result.plan) == ("interrupted", quick.plan)
+
+
+def test_ctrl_c_during_the_tours_keeps_the_plan(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("hybrid_lrp.heuristics.siting.tours.delivery_tours", interrupted)
+    plan = NETWORKS["siting"][1]
+    result = lrp.solve(network("siting"), lambda *_: plan)
+    assert (result.stopped, result.plan, result.tours) == ("interrupted", plan, None)
+
+
+@pytest.mark.parametrize("left_out", [{"product": None}, {"day": 1.0}])
+def test_any_plan_that_checks_can_be_a_start(left_out):
+    instance, plan = network("multi-criteria"), NETWORKS["multi-criteria"][1]
+    start = replace(plan, flows=[replace(plan.flows[0], **left_out), *plan.flows[1:]])
+    assert quick_solve(instance, "search", effort=0, start=start).objective <= 422
+    assert lrp.solve(instance, lambda *_: None, start=start).plan == plan
 
 
 def test_solving_from_threads():
@@ -161,7 +181,12 @@ def test_a_start_that_breaks_a_rule_is_named_and_left_out():
     ("options", "words"),
     [
         ({"method": "serch"}, "Did you mean 'search'"),
-        ({"method": "ga"}, "hga2"),
+        ({"method": "ga"}, "hga2.* ga solves two-stage, two-echelon, multi-criteria"),
+        ({"method": "ortools"}, "method hybrid with router ortools"),
+        ({"method": "mine.py"}, "mine.py:FUNCTION"),
+        ({"method": "exact,search"}, "compare"),
+        ({"params": "rounds=2"}, "params must be a dict"),
+        ({"seed": 10**400}, "the seed"),
         ({"method": "nowhere.py:mine"}, "no Python file"),
         ({"method": "hybrid", "router": "or-tools"}, "ortools"),
         ({"method": "search", "router": "ortools"}, "takes no router"),
@@ -177,6 +202,23 @@ def test_a_start_that_breaks_a_rule_is_named_and_left_out():
 def test_bad_options_lead_to_the_cure(options, words):
     with pytest.raises(lrp.InputError, match=words):
         lrp.solve(lrp.from_tables(TINY), **options)
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda _: lrp.solve("net.xlsx"), r"read\('net.xlsx'\)"),
+        (lambda tiny: tiny.distance_matrix("facility", "customers"), "Did you mean 'customer'"),
+        (lambda tiny: tiny.fleet("deliveries"), "delivery, trunk"),
+        (lambda tiny: lrp.check(tiny, "plan.html"), "only .json and .xlsx"),
+        (lambda tiny: lrp.compare(tiny, params="rounds=2"), "params must be a dict"),
+        (lambda tiny: lrp.bench(tiny, changes="max_facilities=2"), "changes must be a dict"),
+        (lambda _: lrp.bench(None), "expected an instance"),
+    ],
+)
+def test_slips_in_python_lead_to_the_cure(slip, words):
+    with pytest.raises(lrp.InputError, match=words):
+        slip(lrp.from_tables(TINY))
 
 
 def test_at_most_is_rounded_up_and_measured_from_the_bound():

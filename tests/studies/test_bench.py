@@ -29,6 +29,12 @@ def test_gaps_to_best_known_by_set(folder, line):
     assert "no row for 1 instance" in study.notes[0]
 
 
+def test_a_best_known_value_may_be_written_as_a_spreadsheet_does(folder, line):
+    (folder / "best.csv").write_text("file,best_known\nline,1.00E+02\n")
+    (row,) = lrp.bench(line(), "own.py:far", best_known="best.csv", jobs=1).rows
+    assert row["gap_to_best_known"] == pytest.approx(0.2)
+
+
 def test_a_changed_instance_is_not_held_against_the_plain_record(folder, line):
     save(line(), folder / "p.json")
     (folder / "best.csv").write_text("file,best_known\np.json,100\np.json@50,80\n")

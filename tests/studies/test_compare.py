@@ -52,6 +52,12 @@ def test_an_infeasible_instance_is_so_for_every_method(command):
     assert done.exit_code == 1
 
 
+def test_the_reason_for_infeasible_is_the_proof_and_not_a_plans_fault(line):
+    results = lrp.compare(line().with_changes({"max_facilities": 0}), "exact", plans=lrp.Plan())
+    assert [result.status for result in results] == ["infeasible"] * 2
+    assert all("max_facilities is 0" in result.reason for result in results)
+
+
 def test_a_method_that_refuses_costs_only_its_result():
     refused, ran = lrp.compare(lrp.example("kyiv"), "ant-colony,radiation", iterations=1, workers=1)
     assert refused.plan is None and "between customers" in refused.reason

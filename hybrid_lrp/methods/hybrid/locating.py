@@ -122,9 +122,9 @@ class Locator:
             groups.demand,
             groups.hosts,
             groups.cost,
-            False,
-            self._fleet(),
-            self._trunk(),
+            single_source=False,
+            fleet=self._fleet(),
+            trunk=self._trunk(),
         )
 
     def _fleet(self) -> Fleet | None:

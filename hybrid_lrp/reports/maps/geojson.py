@@ -1,13 +1,13 @@
 """The layers as GeoJSON (RFC 7946), for a GIS."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.errors import warn
-from hybrid_lrp.instances.writers.atomic import replacing
-from hybrid_lrp.reports.maps.layers import Feature, Layer, network_map
+from hybrid_lrp.reports.maps.layers import Feature, Layer
+from hybrid_lrp.reports.maps.painting import network_map
 from hybrid_lrp.reports.report import Report
+from hybrid_lrp.results.strict_json import write_json
 
 _CAVEATS = {
     "plane": "the coordinates are the instance's x and y, not longitude and latitude",
@@ -32,9 +32,7 @@ def write(report: Report, path: Path) -> None:
     if caveat := _CAVEATS.get(positions.kind):
         document["note"] = caveat
         warn(f"{path}: {caveat}")
-    text = json.dumps(document, ensure_ascii=False, allow_nan=False)
-    with replacing(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8", errors="replace")
+    write_json(document, path, indent=None)
 
 
 def _feature(layer: Layer, feature: Feature, points: list[Any]) -> dict[str, Any]:

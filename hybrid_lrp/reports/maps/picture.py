@@ -19,7 +19,8 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from hybrid_lrp.instances.distances import EARTH_RADIUS_KM
 from hybrid_lrp.instances.writers.atomic import replacing
 from hybrid_lrp.reports.colors import GRID, INK, MUTED
-from hybrid_lrp.reports.maps.layers import Layer, NetworkMap, network_map
+from hybrid_lrp.reports.maps.layers import Layer, NetworkMap
+from hybrid_lrp.reports.maps.painting import network_map
 from hybrid_lrp.reports.report import Report
 from hybrid_lrp.reports.verdict import verdict_on
 from hybrid_lrp.results.wording import printable

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybrid_lrp.results.wording import counted
+from hybrid_lrp.solving.options import checked_count, checked_names
 from hybrid_lrp.studies.benchmarking import analysis, plots
 from hybrid_lrp.studies.benchmarking.best_known import read_best_known
 from hybrid_lrp.studies.benchmarking.subjects import Files, Subject, gather
 from hybrid_lrp.studies.entrants import BOUND, Entrant, Methods, enter
-from hybrid_lrp.studies.running.runner import Runner, checked_count
+from hybrid_lrp.studies.running.runner import Runner
 from hybrid_lrp.studies.running.trials import Trial, run_trials
-from hybrid_lrp.studies.study import Outputs, Study, journal_path, output_paths, written
+from hybrid_lrp.studies.study import Outputs, Study, journal_path, output_paths, write_outputs
 
 
 def bench(
@@ -52,7 +53,8 @@ def bench(
     """
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
     seeds = checked_count("seeds", seeds)
-    subjects = gather(files, read_best_known(best_known), format, changes or {}, paths)
+    changes = checked_names("changes", changes)
+    subjects = gather(files, read_best_known(best_known), format, changes, paths)
     entrants = enter(
         methods,
         (subject.instance.problem for subject in subjects),
@@ -82,7 +84,7 @@ def bench(
         interrupted=runner.interrupted,
         plots=plots.plots(rows),
     )
-    return written(study, paths, but=journal)
+    return write_outputs(study, paths, but=journal)
 
 
 def _labels(subject: Subject, entrant: Entrant) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.runtime.run import relative_gap
 from hybrid_lrp.results.wording import counted
-from hybrid_lrp.studies.restating import is_refuted
+from hybrid_lrp.solving.conclusion import is_refuted
 from hybrid_lrp.studies.statistics import SIGNIFICANCE, TIE, holm, signed_rank_p_value
 from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan, shown
 

@@ -34,7 +34,7 @@ def gather(
     changes: Mapping[str, Any],
     outputs: Sequence[Path],
 ) -> list[Subject]:
-    given = [files] if isinstance(files, Instance | str | os.PathLike) else list(files)
+    given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     subjects: list[Subject] = []
     faults: list[str] = []
     for file in _each_once(given, {path.resolve() for path in outputs}):

@@ -1,7 +1,7 @@
 """One ε-constraint problem on the exact model: the best plan under a ceiling on each criterion."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.instance import Instance
@@ -22,6 +22,14 @@ class Probe(NamedTuple):
 class Answer(NamedTuple):
     plan: Plan | None
     proven: bool  # that no plan dominates this one, or that there is none
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"plan": self.plan and self.plan.to_dict(), "proven": self.proven}
+
+    @staticmethod
+    def from_dict(saved: Mapping[str, Any]) -> "Answer":
+        plan = None if saved["plan"] is None else Plan.from_dict(saved["plan"])
+        return Answer(plan, saved["proven"])
 
 
 def answer(

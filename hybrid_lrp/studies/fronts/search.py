@@ -12,8 +12,9 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.studies.fronts.probes import Answer, Probe, answer
 from hybrid_lrp.studies.fronts.zones import Zones
+from hybrid_lrp.studies.running.checkpoint import Checkpoint
+from hybrid_lrp.studies.running.identity import digest
 from hybrid_lrp.studies.running.jobs import Failure, Job, usual_timeout
-from hybrid_lrp.studies.running.runner import Runner
 
 # Fixed, so that the front does not depend on the number of processes.
 PROBES_A_ROUND = 4
@@ -39,10 +40,14 @@ class FrontSearch:
     criteria: Sequence[str]
     seconds: float
     workers: int
-    runner: Runner
+    checkpoint: Checkpoint
     # Why a probe proved nothing, for each such probe.
     doubts: list[str] = field(default_factory=list)
     is_complete: bool = False
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.checkpoint.runner.interrupted
 
     def run(self, wanted: int, on_point: Callable[[], None]) -> list[Point]:
         """Up to `wanted` points, none of which dominates another."""
@@ -50,7 +55,7 @@ class FrontSearch:
         probes = [Probe(lead, (math.inf,) * count) for lead in range(count)]
         answers = self._solve(probes)
         if not (extremes := [point.values for _, point in answers if point]):
-            self.is_complete = not (self.doubts or self.runner.interrupted)
+            self.is_complete = not (self.doubts or self.is_interrupted)
             return []
         zones, found = Zones(np.array(extremes), wanted), {}
         allowed = PROBES_ALLOWED * count * wanted
@@ -62,19 +67,19 @@ class FrontSearch:
                     on_point()
             allowed -= len(answers)
             most = max(0, min(PROBES_A_ROUND, wanted - len(zones.points), allowed))
-            answers = [] if self.runner.interrupted else self._solve(zones.next_probes(most))
-        self.is_complete = zones.are_all_empty and not (self.doubts or self.runner.interrupted)
+            answers = [] if self.is_interrupted else self._solve(zones.next_probes(most))
+        self.is_complete = zones.are_all_empty and not (self.doubts or self.is_interrupted)
         return [found[tuple(values)] for values in zones.points]
 
     def _solve(self, probes: Sequence[Probe]) -> list[tuple[Probe, Point | None]]:
-        outcomes: dict[int, Answer | Failure] = {}
-        timeout = usual_timeout(self.seconds)
-        jobs = [
-            Job(answer, (self.instance, self.criteria, probe, self.seconds, self.workers), timeout)
-            for probe in probes
-        ]
-        self.runner.run(jobs, outcomes.__setitem__, self.workers)
-        return [(probes[row], self._point(outcomes[row])) for row in sorted(outcomes)]
+        questions = [(self.criteria, probe, self.seconds, self.workers) for probe in probes]
+        timeout, network = usual_timeout(self.seconds), digest(self.instance)
+        outcomes = self.checkpoint.run(
+            [Job(answer, (self.instance, *question), timeout) for question in questions],
+            [digest((network, question)) for question in questions],
+            self.workers,
+        )
+        return [(probes[row], self._point(outcome)) for row, outcome in outcomes.items()]
 
     def _point(self, outcome: Answer | Failure) -> Point | None:
         """The checker's figures count, not the model's."""

@@ -1,15 +1,13 @@
 """Many jobs at once, with a progress bar. Ctrl-C ends the study with what it has."""
 
 import contextlib
-import numbers
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.solving.options import available_cores
+from hybrid_lrp.solving.options import available_cores, checked_count
 from hybrid_lrp.studies.running.jobs import Job, execute
 
 # Each job's position and outcome, in the order in which they end.
@@ -48,12 +46,6 @@ class Runner:
                     advance()
         except KeyboardInterrupt:
             self.interrupted = True
-
-
-def checked_count(what: str, value: Any) -> int:
-    if not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise InputError(f"{what} must be a whole number, 1 or more, not {value!r}")
-    return int(value)
 
 
 def _run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:

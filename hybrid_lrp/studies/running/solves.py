@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from hybrid_lrp.check import audit
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime import clock
@@ -41,6 +42,10 @@ def as_result(outcome: Result | Failure, instance: Instance, entrant: Entrant) -
             stopped=outcome.status,
             instance=instance,
         )
+    if outcome.plan is not None and outcome.audit is None:  # it was saved, and read back
+        checked = audit(instance, outcome.plan)
+        checked = replace(checked, lower_bound=outcome.lower_bound, gap=outcome.gap)
+        outcome = replace(outcome, audit=checked)
     return replace(outcome, method=entrant.label, instance=instance)
 
 
