@@ -59,6 +59,7 @@ def test_an_emergency_goes_straight_and_one_way():
 def test_the_trunk_factor_holds_on_the_trunk_leg_only():
     factors = {"distance_factor": 2, "trunk_distance_factor": 10}
     assert [r.length for r in checked("two-echelon", factors).routes] == [28, 8, 600]
+    assert checked("siting", factors).costs["trunk"] == 10 * 100 + 5 * 50
     flows = [
         Flow("trunk", "S1", "F2", 6, "P", 1),
         Flow("transfer", "F2", "F1", 6, "P", 1),
@@ -90,6 +91,20 @@ def test_sums_keep_their_limits_to_a_billionth(problem, capacity, fits):
     cells = {"C1": {"demand": 0.1}, "C2": {"demand": 0.2}, "F1": {"capacity": capacity}}
     flows = deliveries(("F1", "C1", 0.1), ("F1", "C2", 0.2), ("F2", "C3", 5))
     assert checked(problem, cells, flows=flows if problem == "siting" else ()).feasible == fits
+
+
+@pytest.mark.parametrize(("limit", "fits"), [(0.3, True), (0.3 - 1e-8, False)])
+def test_so_do_a_vehicles_load_and_the_service_distance(limit, fits):
+    loads = {"C1": {"demand": 0.1}, "C2": {"demand": 0.2}, "C3": {"demand": 0}}
+    assert checked("location-routing", loads | {"van": {"capacity": limit}}).feasible == fits
+    tenths = {"distance_factor": 0.1, "C2": {"x": 3}}  # and 3 * 0.1 is a little over 0.3
+    assert checked("siting", tenths | {"max_service_distance": limit}).feasible == fits
+
+
+@pytest.mark.parametrize(("trace", "fits"), [(9e-7, True), (2e-6, False)])
+def test_a_limit_of_zero_is_kept_to_a_millionth_of_a_unit(trace, fits):
+    flows = [*DELIVERIES, *TRUNK, Flow("trunk", "S2", "F1", trace)]  # S2 is not open
+    assert checked("two-stage", flows=flows).feasible == fits
 
 
 @pytest.mark.parametrize(("excess", "fits"), [(4e-6, True), (-4e-6, True), (6e-6, False)])
