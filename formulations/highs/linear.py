@@ -65,9 +65,6 @@ class LinearProgram:
     def set_bounds(self, columns: Any, lower: Any, upper: Any) -> None:
         require(self._highs.changeColsBounds(*_chosen(columns, lower, upper)), "column bounds")
 
-    def set_row_bounds(self, rows: Any, lower: Any, upper: Any) -> None:
-        require(self._highs.changeRowsBounds(*_chosen(rows, lower, upper)), "row bounds")
-
     def set_costs(self, columns: Any, cost: Any) -> None:
         require(self._highs.changeColsCost(*_chosen(columns, cost)), "costs")
 

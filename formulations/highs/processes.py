@@ -86,10 +86,14 @@ def _follow(
 
 
 def _import_path() -> str:
-    """Our own path without the working folder, where a user may keep a `random.py`."""
-    folders = [entry for entry in sys.path if os.path.realpath(entry) != os.path.realpath(".")]
-    package = Path(str(sys.modules["hybrid_lrp"].__file__)).parent
-    return os.pathsep.join(map(str, [*folders, package.parent]))
+    """Our own path without the working folder, where a user may keep a `random.py`.
+
+    If this package was loaded from that folder it stays, or the worker might run another copy.
+    """
+    home = os.path.realpath(Path(str(sys.modules["hybrid_lrp"].__file__)).parents[1])
+    left_out = {os.path.realpath(".")} - {home}
+    folders = [folder for folder in map(os.path.realpath, sys.path) if folder not in left_out]
+    return os.pathsep.join([*folders, home])
 
 
 class _Worker:
