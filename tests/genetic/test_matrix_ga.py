@@ -130,3 +130,11 @@ def test_the_population_shrinks_to_fit_in_memory(network, monkeypatch):
     monkeypatch.setattr(ga, "MOST_CELLS", cells)
     with pytest.raises(lrp.InputError, match="Use the method search"):
         lrp.solve(network, "ga", iterations=1)
+
+
+def test_search_is_not_suggested_where_it_would_refuse_too(network, monkeypatch):
+    monkeypatch.setattr(ga, "MOST_CELLS", 10)
+    monkeypatch.setattr("hybrid_lrp.instances.stock.MOST_AMOUNTS", 10)
+    for method in ("ga", "search"):
+        with pytest.raises(lrp.InputError, match="Merge days"):
+            lrp.solve(network, method, iterations=1, workers=1)

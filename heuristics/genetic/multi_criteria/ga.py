@@ -61,10 +61,10 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
 class MatrixAlgorithm(GeneticAlgorithm[Chromosome]):
     def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
         super().__init__(run, parameters)
-        self.size = min(self.size, _most_chromosomes(instance))
         self.scaling, self.by_length = parameters.scaling, parameters.refill == "shortest"
         self.mutation_chance = 1.0  # see `mutate`
         self.problem = problem = stock_network(instance)
+        self.size = min(self.size, _most_chromosomes(math.prod(problem.shape)))
         self.network = kernel_network(problem, parameters.quantum)
         self.prices = prices(problem)
         self.rules = site_rules(problem.facilities)
@@ -141,11 +141,7 @@ class MatrixAlgorithm(GeneticAlgorithm[Chromosome]):
         return Chromosome(parent.is_open, stack.reshape(self.problem.shape))
 
 
-def _most_chromosomes(instance: Instance) -> int:
-    days = max(instance.supply.day.max(initial=1), instance.demand.day.max(initial=1))
-    senders = len(instance.sources) + len(instance.facilities)
-    receivers = len(instance.facilities) + len(instance.customers)
-    cells = int(days) * len(instance.products) * senders * receivers
+def _most_chromosomes(cells: int) -> int:
     if 2 * cells > MOST_CELLS:
         raise InputError(
             f"a chromosome of this instance would have {number(cells)} flows, and the methods ga"
