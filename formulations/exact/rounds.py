@@ -46,9 +46,7 @@ def tightened(
         bounds.append(solution.objective / scaled.cost)
         on_bound(bounds[-1])
         binding = np.flatnonzero(np.asarray(cuts @ solution.values) < sides + 1e-6)
-        if len(bounds) > STALL_ROUNDS and bounds[-1] <= bounds[-1 - STALL_ROUNDS] * (
-            1 + STALL_GAIN
-        ):
+        if _has_stalled(bounds):
             break
         found = [separator.violated(solution.values) for separator in separators]
         rows, lower = sparse.vstack([f[0] for f in found]), np.concatenate([f[1] for f in found])
@@ -57,3 +55,7 @@ def tightened(
         lp.add_rows(rows, lower)
         cuts, sides = sparse.vstack([cuts, rows], format="csr"), np.concatenate([sides, lower])
     return program.with_rows(cuts[binding], sides[binding])
+
+
+def _has_stalled(bounds: list[float]) -> bool:
+    return len(bounds) > STALL_ROUNDS and bounds[-1] <= bounds[-1 - STALL_ROUNDS] * (1 + STALL_GAIN)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid_lrp.formulations.bounds.routed.counting import usable_fleet
 from hybrid_lrp.formulations.infeasibility.needs import exceeds, must_ride, usable_facilities
 from hybrid_lrp.formulations.infeasibility.ranges import shortest_round_trips
 from hybrid_lrp.instances.arrays import Bools, Floats
@@ -23,15 +24,10 @@ def reasons(instance: Instance) -> Iterator[str]:
         yield from _range_reasons(instance, riding)
 
 
-def _available(instance: Instance, leg: str) -> Vehicles:
-    fleet = instance.fleet(leg)
-    return fleet.take(fleet.count > 0)
-
-
 def _load_reasons(instance: Instance, leg: str, customers: Customers) -> Iterator[str]:
     if not len(customers):
         return
-    fleet = _available(instance, leg)
+    fleet = usable_fleet(instance, leg)
     if not len(fleet):
         yield f"customer {customers.id[0]} needs a {leg} vehicle, but each has a count of 0"
         return
@@ -56,7 +52,7 @@ def _ranges(fleet: Vehicles, customers: Customers) -> Floats:
 
 
 def _range_reasons(instance: Instance, riding: Bools) -> Iterator[str]:
-    fleet, customers = _available(instance, "delivery"), instance.customers
+    fleet, customers = usable_fleet(instance, "delivery"), instance.customers
     ranges = _ranges(fleet, customers)
     allowed = np.where(riding, ranges.max(axis=1), np.inf)
     trips = shortest_round_trips(instance, allowed)

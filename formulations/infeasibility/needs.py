@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats
+from hybrid_lrp.instances.flows import FLOW_TOLERANCE
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Sites
-
-FLOW_TOLERANCE = 1e-6
 
 
 def exceeds(amount: Any, limit: Any) -> Any:

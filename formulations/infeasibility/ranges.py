@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid_lrp.formulations.geometry import cartesian
 from hybrid_lrp.formulations.infeasibility.needs import usable_facilities
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.distances import EARTH_RADIUS_KM, ComputedDistances, ListedDistances
@@ -29,10 +30,8 @@ def _within_chord(
         return within
     chord = np.maximum(radius, 0) * (1 + 1e-8)
     chord = (np.floor(chord) if distances.round_up else chord) / distances.factor
-    points = distances.points[np.concatenate([origins, destinations])]
+    points = cartesian(distances, np.concatenate([origins, destinations]))
     if distances.geographic:
-        lon, lat = np.radians(points.T)
-        points = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]).T
         chord = 2 * np.sin(np.minimum(chord / EARTH_RADIUS_KM, np.pi) / 2)
     points = points - points.mean(axis=0)
     squares, count = (points**2).sum(axis=1), len(origins)

@@ -13,9 +13,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.stock_flows import FACILITY_ENDS, Lane
+from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.stock import TRIP_TOLERANCE
 
 
@@ -32,7 +32,7 @@ def _fleet(model: Any) -> tuple[dict[str, float], dict[str, float]]:
 def add_trips(model: Any, length: dict[Lane, float]) -> Any:
     """Add the trips, indexed by (leg, from, to, day, vehicle), and give their fuel."""
     capacity, cost = _fleet(model)
-    loads = base.grouped(model.flow, 0, 1, 2, 4) if capacity else {}
+    loads = terms.grouped(model.flow, 0, 1, 2, 4) if capacity else {}
     most = {key: sum(y.ub for y in load) for key, load in loads.items()}
     trips = {(*key, v): _trips(most[key], capacity[v]) for key in loads for v in capacity}
     repeated = [key for key, count in trips.items() if count > 1]
@@ -48,7 +48,7 @@ def add_trips(model: Any, length: dict[Lane, float]) -> Any:
         for v in capacity:
             # The largest load may pass a whole number of trips by the tolerance.
             per_trip = min(most[key], max(capacity[v], most[key] / trips[*key, v]))
-            room.append(per_trip * (first[*key, v] + base.entry(more, (*key, v))))
+            room.append(per_trip * (first[*key, v] + terms.entry(more, (*key, v))))
         return total(loads[key]) <= total(room)
 
     @model.Constraint(repeated, doc="(9): further trips follow a first")
@@ -71,16 +71,16 @@ def add_trips(model: Any, length: dict[Lane, float]) -> Any:
 
 def driven(model: Any) -> set[tuple[Any, ...]] | None:
     """The (leg, from, to, day) on which a vehicle goes; None in a model without vehicles."""
-    return {key[:4] for key in base.chosen(model.first_trip)} if len(model.first_trip) else None
+    return {key[:4] for key in terms.chosen(model.first_trip)} if len(model.first_trip) else None
 
 
 def set_trips(model: Any) -> None:
     """Choose the cheapest trips for the present flows."""
     capacity, cost = _fleet(model)
     trips = {}
-    for key, flows in base.grouped(model.flow, 0, 1, 2, 4).items():
+    for key, flows in terms.grouped(model.flow, 0, 1, 2, 4).items():
         if capacity and (load := sum(y.value for y in flows)) > 0:
             _, v = min(((2 * _trips(load, capacity[v]) - 1) * cost[v], v) for v in capacity)
             trips[*key, v] = _trips(load, capacity[v])
-    base.assign(model.first_trip, dict.fromkeys(trips, 1))
-    base.assign(model.more_trips, {key: count - 1 for key, count in trips.items()})
+    terms.assign(model.first_trip, dict.fromkeys(trips, 1))
+    terms.assign(model.more_trips, {key: count - 1 for key, count in trips.items()})

@@ -21,9 +21,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base, fuel
-from hybrid_lrp.formulations.models.base import by_id, total, weighted
+from hybrid_lrp.formulations.models import base, fuel, terms
 from hybrid_lrp.formulations.models.stock_flows import FACILITY_ENDS, Lane, lanes_of, most_flow
+from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.schema import CRITERIA
@@ -44,7 +44,7 @@ class MultiCriteriaModel(base.PlanModel):
         index = [(*lanes[s, r], network.product_ids[h], t) for s, r, h, t in cells]
         upper = dict(zip(index, most[most > 0].tolist(), strict=True))
         self.flow = pyo.Var(index, bounds=lambda _, *key: (0, upper[key]))
-        self._moves = base.grouped(self.flow, 0, 1, 3, 4), base.grouped(self.flow, 0, 2, 3, 4)
+        self._moves = terms.grouped(self.flow, 0, 1, 3, 4), terms.grouped(self.flow, 0, 2, 3, 4)
         self._add_supply_and_demand(network)
         self._add_stock(network, most[:, :, :, : len(network.facilities)].sum(axis=2))
         self._add_openings()
@@ -137,9 +137,9 @@ class MultiCriteriaModel(base.PlanModel):
             return self.flow[key] <= self.flow[key].ub * self.facility_open[key[1]]
 
     def _read_plan(self) -> Plan:
-        facilities, driven = base.chosen(self.facility_open), fuel.driven(self)
+        facilities, driven = terms.chosen(self.facility_open), fuel.driven(self)
         working, flows = set(facilities), []
-        for (leg, from_, to, h, t), amount in base.amounts(self.flow).items():
+        for (leg, from_, to, h, t), amount in terms.amounts(self.flow).items():
             lane = Lane(leg, from_, to)
             is_driven = driven is None or (*lane, t) in driven
             if is_driven and all(lane[end] in working for end in FACILITY_ENDS[leg]):
@@ -152,11 +152,11 @@ class MultiCriteriaModel(base.PlanModel):
         shipped: Any = Counter()
         for flow in plan.flows:
             shipped[flow.leg, flow.from_, flow.to, flow.product, flow.day or 1] += flow.amount
-        base.assign(self.flow, shipped)
+        terms.assign(self.flow, shipped)
         fuel.set_trips(self)
         working, level, closing = set(plan.facilities), 0.0, {}
         for key, first in self._first_stock.items():  # day by day for each facility and product
             level = first * (key[0] in working) if key[2] == 1 else level
             level += sum(y.value for y in self._inflow(*key))
             level = closing[key] = max(0.0, level - sum(y.value for y in self._outflow(*key)))
-        base.assign(self.closing_stock, closing)
+        terms.assign(self.closing_stock, closing)

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import ArcLeg, driven
 from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.routing.resources import lanes
+from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, Trip
 
@@ -85,14 +85,14 @@ class _Echelon(ArcLeg):
             vehicle = next(v for v in of_type if self.names[v] not in by_vehicle)
             by_vehicle[self.names[vehicle]] = trip._replace(vehicle=vehicle)
         super()._set_trips(list(by_vehicle.values()), loads)
-        base.assign(self.block.used, dict.fromkeys(by_vehicle, 1))
+        terms.assign(self.block.used, dict.fromkeys(by_vehicle, 1))
         if self.stop_open is not None:
             flows = {
                 (name, self.leg.depots.id[trip.depot], self.ids[stop]): loads[self.ids[stop]]
                 for name, trip in by_vehicle.items()
                 for stop in trip.stops
             }
-            base.assign(self.block.flow, flows)
+            terms.assign(self.block.flow, flows)
 
 
 class PaperModel(RoutedNetwork):
@@ -127,7 +127,7 @@ class PaperModel(RoutedNetwork):
         stop, depot = echelon.stop, echelon.depot
         index = list(product(echelon.names, depot, stop))
         block.flow = pyo.Var(index, bounds=lambda _, v, d, r: (0, capacity[v]))
-        by_vehicle, by_centre = base.grouped(block.flow, 0), base.grouped(block.flow, 2)
+        by_vehicle, by_centre = terms.grouped(block.flow, 0), terms.grouped(block.flow, 2)
 
         @block.Constraint(list(stop), doc="(18)")
         def balance(_: Any, r: str) -> Any:

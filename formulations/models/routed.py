@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, total
+from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.flow_leg import FlowLeg
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.listed_leg import ListedLeg
 from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
+from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg
@@ -35,7 +35,7 @@ class RoutedModel(RoutedNetwork):
     def _delivery_routes(self, leg: Leg) -> LegBlock:
         block = self.delivery
         routes = FlowLeg(block, leg, self.facility_open, self.total_demand)
-        demand, stops = by_id(leg.stop_ids, leg.demand), base.grouped(block.assigned, 0)
+        demand, stops = by_id(leg.stop_ids, leg.demand), terms.grouped(block.assigned, 0)
 
         @block.Constraint(list(leg.depots.id), doc="[18]: routes carry all but the host's demand")
         def depot_load(_: Any, d: str) -> Any:

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, grouped, total, weighted
+from hybrid_lrp.formulations.models import base, terms
+from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
 from hybrid_lrp.instances.arrays import Bools, with_tolerance
 from hybrid_lrp.instances.flows import Siting, delivery_distances, siting
 from hybrid_lrp.instances.instance import Instance
@@ -33,7 +33,7 @@ class SitingModel(base.PlanModel):
         lanes &= network.demand <= with_tolerance(facilities.capacity[:, None])
         may_be_lost = np.isfinite(network.lost_sale_cost)
         self._choose_facilities()
-        self.assigned = pyo.Var(base.id_pairs(facilities.ids, customers, lanes), domain=pyo.Binary)
+        self.assigned = pyo.Var(terms.id_pairs(facilities.ids, customers, lanes), domain=pyo.Binary)
         self.lost = pyo.Var(list(customers[may_be_lost]), domain=pyo.Binary)
         self._add_rules(network, lanes, float(network.demand[~may_be_lost].sum()))
         lost_sales = weighted(network.lost_sale_cost[may_be_lost], self.lost)
@@ -48,7 +48,7 @@ class SitingModel(base.PlanModel):
 
         @self.Constraint(list(demand), doc="(5): each demand is served whole, or lost")
         def served(_: Any, c: str) -> Any:
-            return total(received[c]) + base.entry(self.lost, c) == 1
+            return total(received[c]) + terms.entry(self.lost, c) == 1
 
         can_fill = facilities.capacity < lanes @ network.demand
 
@@ -76,11 +76,11 @@ class SitingModel(base.PlanModel):
     def _read_plan(self) -> Plan:
         demand = by_id(self.instance.customers.id, self.instance.customers.demand)
         return Plan(
-            facilities=base.chosen(self.facility_open),
-            unserved=base.chosen(self.lost),
-            flows=[Flow("delivery", f, c, demand[c]) for f, c in base.chosen(self.assigned)],
+            facilities=terms.chosen(self.facility_open),
+            unserved=terms.chosen(self.lost),
+            flows=[Flow("delivery", f, c, demand[c]) for f, c in terms.chosen(self.assigned)],
         )
 
     def _write_plan(self, plan: Plan) -> None:
-        base.assign(self.assigned, {(flow.from_, flow.to): 1 for flow in plan.flows})
-        base.assign(self.lost, dict.fromkeys(plan.unserved, 1))
+        terms.assign(self.assigned, {(flow.from_, flow.to): 1 for flow in plan.flows})
+        terms.assign(self.lost, dict.fromkeys(plan.unserved, 1))

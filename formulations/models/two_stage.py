@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, grouped, total, weighted
+from hybrid_lrp.formulations.models import base, terms
+from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
 from hybrid_lrp.instances.flows import TwoStage, two_stage
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
@@ -51,7 +51,7 @@ class TwoStageModel(base.PlanModel):
         facilities, is_open = network.facilities.ids, self.facility_open
         demand, capacity = by_id(network.customer_ids, network.demand), by_id(facilities, room)
         self.delivery = pyo.Var(
-            base.id_pairs(facilities, network.customer_ids, lanes),
+            terms.id_pairs(facilities, network.customer_ids, lanes),
             bounds=lambda _, f, c: (0, min(demand[c], capacity[f])),
         )
         sent, received = grouped(self.delivery, 0), grouped(self.delivery, 1)
@@ -78,7 +78,7 @@ class TwoStageModel(base.PlanModel):
         supply = np.minimum(sources.capacity, np.minimum(lanes @ room, needed))
         capacity, intake = by_id(sources.ids, supply), by_id(facilities, room)
         self.trunk = pyo.Var(
-            base.id_pairs(sources.ids, facilities, lanes),
+            terms.id_pairs(sources.ids, facilities, lanes),
             bounds=lambda _, s, f: (0, min(capacity[s], intake[f])),
         )
         if not network.has_trunk:
@@ -103,9 +103,9 @@ class TwoStageModel(base.PlanModel):
         return weighted(network.trunk_cost[lanes], self.trunk)
 
     def _read_plan(self) -> Plan:
-        sources, facilities = base.chosen(self.source_open), base.chosen(self.facility_open)
+        sources, facilities = terms.chosen(self.source_open), terms.chosen(self.facility_open)
         shipping, working = set(sources), set(facilities)
-        trunk, delivery = base.amounts(self.trunk).items(), base.amounts(self.delivery).items()
+        trunk, delivery = terms.amounts(self.trunk).items(), terms.amounts(self.delivery).items()
         flows = [Flow("trunk", s, f, x) for (s, f), x in trunk if s in shipping and f in working]
         flows += [Flow("delivery", f, c, y) for (f, c), y in delivery if f in working]
         return Plan(sources=sources, facilities=facilities, flows=flows)
@@ -114,5 +114,5 @@ class TwoStageModel(base.PlanModel):
         shipped: dict[str, Any] = {"trunk": Counter(), "delivery": Counter()}
         for flow in plan.flows:
             shipped[flow.leg][flow.from_, flow.to] += flow.amount
-        base.assign(self.trunk, shipped["trunk"])
-        base.assign(self.delivery, shipped["delivery"])
+        terms.assign(self.trunk, shipped["trunk"])
+        terms.assign(self.delivery, shipped["delivery"])

@@ -8,8 +8,8 @@ from hybrid_lrp.heuristics.routers.ants.system import AntParameters, ant_trips
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
 from hybrid_lrp.heuristics.routers.reach import bridged, usual_vehicle
 from hybrid_lrp.heuristics.routers.task import tour_task
-from hybrid_lrp.heuristics.siting.ground import Ground
 from hybrid_lrp.heuristics.siting.planning import site_and_route
+from hybrid_lrp.heuristics.siting.problem import Problem
 from hybrid_lrp.heuristics.siting.tour_costs import Cycle, Tariff, Tour, has_customer_lanes
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.errors import InputError
@@ -40,7 +40,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
             "none; add them, or use the method radiation"
         )
     return site_and_route(
-        instance, run, lambda ground: TourPrice(instance, ground, parameters, run)
+        instance, run, lambda problem: TourPrice(instance, problem, parameters, run)
     )
 
 
@@ -49,12 +49,12 @@ class TourPrice:
 
     figure, prefers_more = "costs", False
 
-    def __init__(self, instance: Instance, ground: Ground, parameters: Parameters, run: Run):
-        self.instance, self.ground, self.parameters, self.run = instance, ground, parameters, run
+    def __init__(self, instance: Instance, problem: Problem, parameters: Parameters, run: Run):
+        self.instance, self.problem, self.parameters, self.run = instance, problem, parameters, run
         self.pricing = run.stage(SHARE_OF_TIME_FOR_PRICING * run.time_left)
         self.homes, self.places = instance.places("facility"), instance.places("customer")
         self.fleet = instance.fleet("delivery")
-        self.prices = np.full(len(ground.facilities), np.inf)
+        self.prices = np.full(len(problem.facilities), np.inf)
         self.common_order: Ints | None = None
 
     def rate(self, candidates: Ints, waiting: Bools) -> Floats:
@@ -63,7 +63,7 @@ class TourPrice:
         due = candidates[np.isinf(self.prices[candidates])] if is_late else candidates
         if len(due) == 0:
             return self.prices[candidates]
-        toured = waiting & np.isfinite(self.ground.distance[candidates]).any(axis=0)
+        toured = waiting & np.isfinite(self.problem.distance[candidates]).any(axis=0)
         customers = np.flatnonzero(toured)
         is_small = len(customers) <= min(MOST_STOPS_IN_OWN_TOUR, MOST_STOPS_TOURED_APART / len(due))
         common = None if is_small else self._cycle(self._common_order(toured))
@@ -76,7 +76,9 @@ class TourPrice:
         return self.prices[candidates]
 
     def _cycle(self, customers: Ints) -> Cycle:
-        return Cycle(self.instance.distances, self.places[customers], self.ground.demand[customers])
+        return Cycle(
+            self.instance.distances, self.places[customers], self.problem.demand[customers]
+        )
 
     def _own_order(self, home: int, customers: Ints, tours_left: int) -> Ints:
         return customers[self._ant_order(np.append(self.places[customers], home), tours_left)]
@@ -103,7 +105,7 @@ class TourPrice:
         return np.array(trips[0].stops)
 
     def _price(self, facility: int, tour: Tour) -> float:
-        settings, trunk_distance = self.instance.settings, self.ground.trunk_distance[facility]
+        settings, trunk_distance = self.instance.settings, self.problem.trunk_distance[facility]
         if self.parameters.pricing == "trip":
             cost = self.parameters.tour_cost(tour)
             if len(self.instance.sources):
@@ -114,4 +116,4 @@ class TourPrice:
         else:
             cost = settings.trunk_unit_cost * trunk_distance * tour.load
             cost += settings.delivery_unit_cost * tour.work
-        return float(self.ground.facilities.opening_cost[facility] + cost)
+        return float(self.problem.facilities.opening_cost[facility] + cost)

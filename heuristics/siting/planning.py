@@ -8,7 +8,7 @@ import numpy as np
 from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.heuristics.routers import lay_out
 from hybrid_lrp.heuristics.routers.trips import layout_of, plan_of
-from hybrid_lrp.heuristics.siting.ground import Ground, routed_ground, siting_ground
+from hybrid_lrp.heuristics.siting.problem import Problem, routed_problem, siting_problem
 from hybrid_lrp.heuristics.siting.rounds import Judge, Rounds
 from hybrid_lrp.heuristics.siting.tours import delivery_tours
 from hybrid_lrp.instances.arrays import Bools
@@ -22,10 +22,10 @@ from hybrid_lrp.instances.runtime.run import Outcome, Run
 SHARE_OF_TIME_FOR_ROUTER = 0.85
 
 
-def site_and_route(instance: Instance, run: Run, judge: Callable[[Ground], Judge]) -> Outcome:
+def site_and_route(instance: Instance, run: Run, judge: Callable[[Problem], Judge]) -> Outcome:
     leg = delivery_leg(instance) if instance.is_routed else None
-    ground = siting_ground(instance) if leg is None else routed_ground(instance, leg)
-    rounds = Rounds(ground, judge(ground))
+    problem = siting_problem(instance) if leg is None else routed_problem(instance, leg)
+    rounds = Rounds(problem, judge(problem))
     plan, tours, repaired = None, None, False
     if rounds.play(run):
         if leg is not None:
@@ -45,7 +45,7 @@ def _siting_plan(instance: Instance, rounds: Rounds, run: Run) -> tuple[Plan | N
     plan, other = view.plan(chosen) if cost < np.inf else None, None
     if plan is None:
         other = repair(instance, run.subproblem())
-    elif (stranded := _lost_by_packing(rounds.ground, view, chosen)).any():
+    elif (stranded := _lost_by_packing(rounds.problem, view, chosen)).any():
         must_serve = stranded | (chosen.facility_of != UNSERVED)
         prices = np.where(must_serve, np.inf, view.lost_sale_cost)
         stricter = replace(instance, customers=replace(instance.customers, lost_sale_cost=prices))
@@ -57,14 +57,14 @@ def _siting_plan(instance: Instance, rounds: Rounds, run: Run) -> tuple[Plan | N
     return plan, repaired
 
 
-def _lost_by_packing(ground: Ground, view: Siting, chosen: Assignment) -> Bools:
+def _lost_by_packing(problem: Problem, view: Siting, chosen: Assignment) -> Bools:
     """The profitable sales that were lost, if the facilities have room in all for every one."""
     is_open, served = chosen.open_facilities, chosen.facility_of != UNSERVED
     cheapest = view.assignment_cost[is_open].min(axis=0, initial=np.inf)
     lost = ~served & (cheapest < view.lost_sale_cost)
-    largest_first = np.sort(ground.room[ground.may_open & ~is_open])[::-1]
+    largest_first = np.sort(problem.room[problem.may_open & ~is_open])[::-1]
     further = largest_first[: view.facilities.max_open - is_open.sum()]
-    has_room = ground.demand[served | lost].sum() <= ground.room[is_open].sum() + further.sum()
+    has_room = problem.demand[served | lost].sum() <= problem.room[is_open].sum() + further.sum()
     return np.asarray(lost & has_room)
 
 
@@ -73,7 +73,7 @@ def _routed_plan(
 ) -> tuple[Plan | None, bool]:
     facilities = np.flatnonzero(rounds.is_open)
     layout = None
-    if rounds.ground.facilities.allows(rounds.is_open) and UNSERVED not in rounds.facility_of:
+    if rounds.problem.facilities.allows(rounds.is_open) and UNSERVED not in rounds.facility_of:
         routing = run.subproblem(SHARE_OF_TIME_FOR_ROUTER * run.time_left)
         layout = lay_out(leg, facilities, rounds.facility_of, routing)
     repaired = layout is None

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid_lrp.heuristics.siting.ground import Ground
 from hybrid_lrp.heuristics.siting.planning import site_and_route
+from hybrid_lrp.heuristics.siting.problem import Problem
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.runtime.parameters import parameter
@@ -23,7 +23,7 @@ class Parameters:
 
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
-    return site_and_route(instance, run, lambda ground: Dose(ground, parameters.alpha))
+    return site_and_route(instance, run, lambda problem: Dose(problem, parameters.alpha))
 
 
 class Dose:
@@ -31,34 +31,34 @@ class Dose:
 
     figure, prefers_more = "scores", True
 
-    def __init__(self, ground: Ground, alpha: float) -> None:
-        self.ground, self.alpha = ground, alpha
-        count = len(ground.facilities)
-        self.waiting = np.ones(len(ground.demand), dtype=np.bool_)
+    def __init__(self, problem: Problem, alpha: float) -> None:
+        self.problem, self.alpha = problem, alpha
+        count = len(problem.facilities)
+        self.waiting = np.ones(len(problem.demand), dtype=np.bool_)
         self.work = np.zeros(count)  # Σ demand·r
         self.work_when_summed = np.full(count, np.inf)
         self.farthest = np.zeros(count, dtype=np.int64)
 
     def rate(self, candidates: Ints, waiting: Bools) -> Floats:
-        ground = self.ground
+        problem = self.problem
         served = np.flatnonzero(self.waiting & ~waiting)
-        self.work -= self._ways(slice(None), served) @ ground.demand[served]
+        self.work -= self._ways(slice(None), served) @ problem.demand[served]
         self.waiting = waiting
         # Subtracting loses digits, so sum afresh once half of the work is gone.
         stale = (self.work < self.work_when_summed / 2) | ~waiting[self.farthest]
         customers = np.flatnonzero(waiting)
         for facility in candidates[stale[candidates]]:
-            reached = customers[np.isfinite(ground.distance[facility, customers])]
+            reached = customers[np.isfinite(problem.distance[facility, customers])]
             ways = self._ways(facility, reached)
-            self.work[facility] = self.work_when_summed[facility] = ways @ ground.demand[reached]
+            self.work[facility] = self.work_when_summed[facility] = ways @ problem.demand[reached]
             self.farthest[facility] = reached[ways.argmax()]
-        longest = ground.distance[candidates, self.farthest[candidates]]
-        longest += ground.trunk_distance[candidates]
+        longest = problem.distance[candidates, self.farthest[candidates]]
+        longest += problem.trunk_distance[candidates]
         with np.errstate(divide="ignore"):  # no work at all is the best score
             return np.asarray(-np.log(self.work[candidates]) - self.alpha * longest)
 
     def _ways(self, facilities: int | slice, customers: Ints) -> Floats:
         """r, or 0 where the facility may not serve the customer."""
-        ground = self.ground
-        ways = ground.distance[facilities, customers] + ground.trunk_distance[facilities, None]
+        problem = self.problem
+        ways = problem.distance[facilities, customers] + problem.trunk_distance[facilities, None]
         return np.where(np.isfinite(ways), ways, 0.0)

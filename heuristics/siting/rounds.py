@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from hybrid_lrp.heuristics.siting.ground import Ground
+from hybrid_lrp.heuristics.siting.problem import Problem
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
 from hybrid_lrp.instances.flows import UNSERVED, Assignment
 from hybrid_lrp.instances.runtime.run import Run
@@ -27,15 +27,15 @@ class Judge(Protocol):
 class Rounds:
     """The facilities chosen so far, and whom they serve."""
 
-    def __init__(self, ground: Ground, judge: Judge) -> None:
-        self.ground, self.judge = ground, judge
-        self.is_open = np.zeros(len(ground.facilities), dtype=np.bool_)
-        self.facility_of = np.full(len(ground.demand), UNSERVED)
+    def __init__(self, problem: Problem, judge: Judge) -> None:
+        self.problem, self.judge = problem, judge
+        self.is_open = np.zeros(len(problem.facilities), dtype=np.bool_)
+        self.facility_of = np.full(len(problem.demand), UNSERVED)
         self.records: list[dict[str, Any]] = []
-        self._reaches = np.isfinite(ground.distance)
+        self._reaches = np.isfinite(problem.distance)
         # Per facility: the waiting customers that it may serve, and their demand.
         self._reached = self._reaches.sum(axis=1)
-        self._reached_demand = np.array([ground.demand @ row for row in self._reaches])
+        self._reached_demand = np.array([problem.demand @ row for row in self._reaches])
 
     @property
     def assignment(self) -> Assignment:
@@ -43,7 +43,7 @@ class Rounds:
 
     def play(self, run: Run) -> bool:
         """Open facilities until all are served or no more may open. False if stopped before."""
-        ground, rules = self.ground, self.ground.facilities
+        problem, rules = self.problem, self.problem.facilities
         while len(candidates := self._candidates()):
             if run.should_stop():
                 return False
@@ -55,49 +55,49 @@ class Rounds:
         # Those that the rules still ask for have nobody left to serve: take the cheapest.
         for facility in np.lexsort((rules.opening_cost, ~rules.forced_open)):
             is_wanted = rules.forced_open[facility] or self.is_open.sum() < rules.min_open
-            if is_wanted and ground.may_open[facility] and not self.is_open[facility]:
+            if is_wanted and problem.may_open[facility] and not self.is_open[facility]:
                 self._open(facility, {})
         return True
 
     def _candidates(self) -> Ints:
         """Forced facilities first; and of those in turn, the ones that may serve most demand."""
-        rules = self.ground.facilities
+        rules = self.problem.facilities
         useful = ~self.is_open & (self._reached > 0)
         if (useful & rules.forced_open).any():
             useful &= rules.forced_open
         elif (self.is_open | rules.forced_open).sum() >= rules.max_open:
             useful[:] = False
         most = self._reached_demand.max(where=useful, initial=0.0)
-        noise = SUM_TOLERANCE * self.ground.demand.sum()
+        noise = SUM_TOLERANCE * self.problem.demand.sum()
         return np.flatnonzero(useful & (self._reached_demand >= most - noise))
 
     def _open(self, facility: int, figures: dict[str, float]) -> None:
-        ground = self.ground
+        problem = self.problem
         served = self._fill(facility)
         newly = served[self.facility_of[served] == UNSERVED]
         self._reached -= self._reaches[:, newly].sum(axis=1)
-        self._reached_demand -= self._reaches[:, newly] @ ground.demand[newly]
+        self._reached_demand -= self._reaches[:, newly] @ problem.demand[newly]
         self.is_open[facility], self.facility_of[served] = True, facility
         figures_as_json = {
             id_: float(x) if math.isfinite(x) else None for id_, x in figures.items()
         }
         self.records.append(
             {
-                "facility": ground.facilities.ids[facility],
+                "facility": problem.facilities.ids[facility],
                 "customers": len(served),
-                "load": float(ground.demand[served].sum()),
+                "load": float(problem.demand[served].sum()),
                 self.judge.figure: figures_as_json,
             }
         )
 
     def _fill(self, facility: int) -> Ints:
         """Its host, even if already served, and then the nearest waiting customers that fit."""
-        ground, host = self.ground, self.ground.hosts[facility]
+        problem, host = self.problem, self.problem.hosts[facility]
         line = np.flatnonzero((self.facility_of == UNSERVED) & self._reaches[facility])
-        line = line[np.argsort(ground.distance[facility, line], kind="stable")]
+        line = line[np.argsort(problem.distance[facility, line], kind="stable")]
         if host >= 0:
             line = np.concatenate([[host], line[line != host]])
-        return line[first_that_fit(ground.demand[line], ground.room[facility])]
+        return line[first_that_fit(problem.demand[line], problem.room[facility])]
 
 
 def first_that_fit(demand: Floats, room: float) -> Ints:

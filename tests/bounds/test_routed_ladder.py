@@ -12,15 +12,8 @@ import hybrid_lrp as lrp
 from hybrid_lrp.formulations import exact
 from hybrid_lrp.formulations.bounds import climb, instant_bound
 from hybrid_lrp.formulations.bounds.routed import ladder
-from hybrid_lrp.formulations.bounds.routed.columns import (
-    areas,
-    delivery,
-    graphs,
-    network,
-    root,
-    tree,
-    trunk,
-)
+from hybrid_lrp.formulations.bounds.routed.columns import network, root, tree
+from hybrid_lrp.formulations.bounds.routed.columns.pricing import areas, delivery, searches, trunk
 from hybrid_lrp.instances.runtime.run import Run
 from hybrid_lrp.instances.schema import ROUTED
 from tests.strategies import instances
@@ -39,8 +32,8 @@ DISGUISES = {
     ],
     "coarse": [
         (trunk, "MOST_ZONES", 2),
-        (graphs, "MOST_LEVELS", 5),
-        (graphs, "MOST_CUSTOMERS_WEIGHED", 0),
+        (searches, "MOST_LEVELS", 5),
+        (searches, "MOST_CUSTOMERS_WEIGHED", 0),
         (network, "MOST_CUSTOMERS_ANY_FLEET", 0),
         (network, "MOST_KINDS", 1),
     ],

@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations.bounds.routed import instant, shares
-from hybrid_lrp.formulations.bounds.routed.columns import areas, delivery, graphs, trunk
 from hybrid_lrp.formulations.bounds.routed.columns.features import Features
-from hybrid_lrp.formulations.bounds.routed.columns.graph_kernels import within_reach
-from hybrid_lrp.formulations.bounds.routed.columns.levels import whole_levels
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
+from hybrid_lrp.formulations.bounds.routed.columns.pricing import areas, delivery, searches, trunk
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph_kernels import within_reach
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.levels import whole_levels
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.runtime.run import Run
 from tests.strategies import DEMANDS, instances
@@ -68,7 +68,7 @@ def price_deliveries(instance, seed, exact=True, needs_exact_levels=True):
     pricer = delivery.DeliveryPricer(network, features)
     priced = pricer.price(prices, usable, exact, Run())
     least = least_delivery_cost(network, features.delivery, prices)
-    assume(pricer.graphs.levels.exact or not needs_exact_levels)
+    assume(pricer.searches.levels.exact or not needs_exact_levels)
     return least_found(priced, prices), priced.loss, least
 
 
@@ -92,7 +92,7 @@ def test_quick_pricing_finds_only_real_routes(instance, seed):
 def test_short_memory_and_unfinished_labels_still_bound(instance, seed, neighbours, work):
     assume(len(instance.customers) and instance.facilities.max_routes.all())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(graphs, "NEIGHBOURS", neighbours)
+        patch.setattr(searches, "NEIGHBOURS", neighbours)
         patch.setattr(delivery, "MOST_WORK", work)
         _, loss, least = price_deliveries(instance, seed, needs_exact_levels=False)
     assert loss >= -least - 1e-9

@@ -71,18 +71,18 @@ def ascend(location: Location, steps: int) -> Iterator[float]:
     # Larger customers have larger prices, which must move further.
     weight = prices - location.cost.min(axis=1)
     weight = weight + weight.mean() if weight.any() else np.ones(len(prices))
-    hope, patience, failures = 0.1, max(2, steps // 25), 0
+    step, patience, failures = 0.1, max(2, steps // 25), 0
     scale = max(best - location.constant, location.opening.mean())
     for _ in range(steps):
         move = np.where((prices >= location.price_limit) & (direction > 0), 0.0, direction)
         norm = move @ (weight * move)
         if norm < 1e-12 * weight.mean():
             return
-        trial = np.minimum(prices + hope * scale / norm * weight * move, location.price_limit)
+        trial = np.minimum(prices + step * scale / norm * weight * move, location.price_limit)
         value, unserved = location.relaxed(trial)
         direction = direction + (0.3 if steps < 100 else 0.1) * (unserved - direction)
         if value > best:
-            best, prices, hope, failures = value, trial, min(1.0, hope * 1.2), 0
+            best, prices, step, failures = value, trial, min(1.0, step * 1.2), 0
         elif (failures := failures + 1) >= patience:
-            hope, failures = hope / 2, 0
+            step, failures = step / 2, 0
         yield best

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hybrid_lrp.formulations.geometry import cartesian
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.distances import ComputedDistances, Distances
 
@@ -98,12 +99,7 @@ def _nearest_points(distances: ComputedDistances, places: Ints) -> Ints:
     """[place, 2]: the second and third nearest, as the nearest is the place or its double."""
     from scipy.spatial import KDTree
 
-    points = distances.points[places]
-    if distances.geographic:  # chords are in the order of their arcs
-        lon, lat = np.radians(points).T
-        points = np.column_stack(
-            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        )
+    points = cartesian(distances, places)
     return np.asarray(KDTree(points).query(points, k=[2, 3])[1])
 
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
+from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.legs import Trip
 
@@ -131,4 +131,4 @@ class ArcLeg(LegBlock):
         for trip in trips:
             numbered = [self.ids[s] for s in trip.stops if self.ids[s] in self.block.position]
             position |= {stop: number for number, stop in enumerate(numbered)}
-        base.assign(self.block.position, position)
+        terms.assign(self.block.position, position)

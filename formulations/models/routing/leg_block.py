@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.resources import may_serve
+from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.legs import Leg, Trip
 from hybrid_lrp.instances.plan import Plan
@@ -35,9 +35,9 @@ class LegBlock:
         hosting, fleet = leg.hosts >= 0, leg.fleet
         self.host = dict(zip(leg.depots.id[hosting], leg.stop_ids[leg.hosts[hosting]], strict=True))
         self.largest_load = min(total_load, float(fleet.capacity[fleet.count > 0].max(initial=0)))
-        pairs = base.id_pairs(leg.depots.id, leg.stop_ids, may_serve(leg))
+        pairs = terms.id_pairs(leg.depots.id, leg.stop_ids, may_serve(leg))
         block.assigned = pyo.Var(pairs, domain=pyo.Binary)
-        self.depots_of = base.grouped(block.assigned, 1)
+        self.depots_of = terms.grouped(block.assigned, 1)
 
     def trips(self) -> Iterator[Trip]:
         """The routes that the variables' values stand for."""
@@ -55,11 +55,11 @@ class LegBlock:
         leg, trips = self.leg, self.leg.trips(plan.routes)
         pairs = [(leg.depots.id[t.depot], leg.stop_ids[s]) for t in trips for s in t.stops]
         pairs += [(depot, self.host[depot]) for depot in plan.facilities if depot in self.host]
-        base.assign(self.block.assigned, dict.fromkeys(pairs, 1))
+        terms.assign(self.block.assigned, dict.fromkeys(pairs, 1))
         self._set_trips(trips, loads)
 
     def assigned(self, depot: str, stop: str | None) -> Any:
-        return base.entry(self.block.assigned, (depot, stop))
+        return terms.entry(self.block.assigned, (depot, stop))
 
     def _add_served(self, equation: str) -> None:
         @self.block.Constraint(list(self.leg.stop_ids), doc=equation)
@@ -82,7 +82,7 @@ class LegBlock:
         """`starts` is indexed by vehicle type and depot first, and is 1 once for each route."""
         block, leg, stops = self.block, self.leg, len(self.leg.stop_ids)
         most = by_id(leg.depots.id, np.minimum(leg.depots.max_routes, stops))
-        count, starting = by_id(leg.fleet.id, leg.fleet.count), base.grouped(starts, 0, 1)
+        count, starting = by_id(leg.fleet.id, leg.fleet.count), terms.grouped(starts, 0, 1)
         block.routes = pyo.Expression(
             list(count), list(most), rule=lambda _, v, d: total(starting[v, d])
         )

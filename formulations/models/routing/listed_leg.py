@@ -14,10 +14,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.listing import all_routes
+from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.legs import Leg, Trip
 
 
@@ -54,7 +54,7 @@ class ListedLeg(LegBlock):
         )
 
     def trips(self) -> Iterator[Trip]:
-        return (self.listed[index][0] for index in base.chosen(self.block.route))
+        return (self.listed[index][0] for index in terms.chosen(self.block.route))
 
     def _set_trips(self, trips: Sequence[Trip], loads: Mapping[str, float]) -> None:
-        base.assign(self.block.route, dict.fromkeys(map(self._index, trips), 1))
+        terms.assign(self.block.route, dict.fromkeys(map(self._index, trips), 1))

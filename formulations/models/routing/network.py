@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import by_id, total, weighted
+from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.resources import may_serve
+from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, delivery_leg, trunk_leg
@@ -34,7 +34,7 @@ class RoutedNetwork(base.PlanModel):
 
     def _assigned_demand(self, block: Any, leg: Leg) -> dict[str, Any]:
         """For each depot, what its stops take of its capacity."""
-        demand, stops = by_id(leg.stop_ids, leg.depot_demand), base.grouped(block.assigned, 0)
+        demand, stops = by_id(leg.stop_ids, leg.depot_demand), terms.grouped(block.assigned, 0)
         return {d: total(demand[y.index()[1]] * y for y in stops[d]) for d in leg.depots.id}
 
     def _limit_depots(
@@ -68,8 +68,8 @@ class RoutedNetwork(base.PlanModel):
 
     def _read_plan(self) -> Plan:
         return Plan(
-            sources=base.chosen(self.source_open) if len(self.legs) > 1 else (),
-            facilities=base.chosen(self.facility_open),
+            sources=terms.chosen(self.source_open) if len(self.legs) > 1 else (),
+            facilities=terms.chosen(self.facility_open),
             routes=[each.leg.route(trip) for each in self.leg_blocks for trip in each.trips()],
         )
 
@@ -83,6 +83,6 @@ class RoutedNetwork(base.PlanModel):
         """At the present values of `delivery.assigned`."""
         demand = by_id(self.instance.customers.id, self.instance.customers.demand)
         loads = dict.fromkeys(self.facility_open, 0.0)
-        for facility, customer in base.chosen(self.delivery.assigned):
+        for facility, customer in terms.chosen(self.delivery.assigned):
             loads[facility] += demand[customer]
         return loads

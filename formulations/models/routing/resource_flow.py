@@ -11,10 +11,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base
-from hybrid_lrp.formulations.models.base import total
+from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import Arc, ArcLeg
 from hybrid_lrp.formulations.models.routing.resources import Resource
+from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.legs import Trip
 
 
@@ -77,4 +77,4 @@ class ResourceFlow:
                     so_far += 0.0 if self.stop_load is None else loads[self.routes.ids[tail]]
                     used[self.index[tail, head]] = so_far
                 so_far += float(self.resource.step[trip.vehicle, tail, head])
-        base.assign(self.used, used)
+        terms.assign(self.used, used)

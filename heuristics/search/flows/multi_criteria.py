@@ -107,9 +107,8 @@ class MultiCriteriaPricer(Pricer[Schedule]):
         view, sites = self._view, np.flatnonzero(is_open)
         reserved = np.repeat(view.min_inflow[:, None, sites], len(view.demand), axis=1)
         reserved[:, 0] += view.stock[:, sites]
-        free = np.minimum(view.facilities.capacity[sites], np.finfo(float).max / 4) - reserved.sum(
-            0
-        )
+        capacity = np.minimum(view.facilities.capacity[sites], np.finfo(float).max / 4)
+        free = capacity - reserved.sum(axis=0)
         unit_cost, flows = self._unit_cost[self._lanes(is_open)], []
         for product, want in enumerate(wants):
             room = reserved[product] + free * (want / wants[product:].sum() if want > 0 else 0.0)

@@ -88,7 +88,9 @@ class SitingPricer(TransportPricer[Assignment]):
             if margins:
                 self._keep_margins(is_open, margins, run)
             market = self.markets(is_open, run)[0]
-            facility_of = whole_assignment(self._view, market, self._main(), choices, rng, run)
+            facility_of = whole_assignment(
+                self._view, market, self._main_facilities(), choices, rng, run
+            )
             if self._take(is_open, facility_of):
                 return
 
@@ -108,7 +110,7 @@ class SitingPricer(TransportPricer[Assignment]):
         shortage_cost[first : first + margins * len(is_open)] = worth
         self._transport.solve(is_open, run, shortage_cost)
 
-    def _main(self) -> Ints:
+    def _main_facilities(self) -> Ints:
         """The facility that meets most of each customer's demand, or -1."""
         sender, receiver, amount = self._transport.flows()
         main = np.full(len(self._amount), -1)

@@ -1,7 +1,7 @@
 """Branch, cut and price over routes.
 
 - The problem: `network`, `features`, and the rows in `rules` and `cuts`.
-- Pricing: `pricing` joins `trunk` and `delivery`, whose searches `graphs` sets up.
-- A node: `simplex` or `proximal` raises its bound, each on a master of its own kind.
+- `masters/` gives duals for the routes met so far, and `pricing/` new routes and a bound for them.
+- A `node`: `simplex` or `proximal` raises its bound, each on the master of that name.
 - The tree: `root`, `branching` and `tree`.
 """

@@ -83,7 +83,7 @@ class Features:
         # These keep the LP feasible, at a penalty. In a plan they are 0.
         self.unserved = self._block(customers)
         self.unsupplied = self._block(supplied)
-        self.excuse = self._block(1)
+        self.row_slack = self._block(1)
         self.fixed_count = self.count
         self.delivery = LegFeatures(
             facility_open,
@@ -104,11 +104,11 @@ class Features:
         return np.arange(first, self.count).reshape(shape)
 
     def at_least(self, least: float, *terms: Term, lazy: bool = False) -> Row:
-        """A row that the excuse alone can satisfy, whichever sites are open."""
+        """A row that `row_slack` alone can satisfy, whichever sites are open."""
         features, weights = _flattened(terms)
         shortfall = least - np.minimum(weights[features < self.site_count], 0.0).sum()
         if shortfall > 0:
-            features, weights = np.append(features, self.excuse), np.append(weights, shortfall)
+            features, weights = np.append(features, self.row_slack), np.append(weights, shortfall)
         return Row(features, weights, least, lazy=lazy)
 
     def at_most(self, most: float, *terms: Term, lazy: bool = False) -> Row:

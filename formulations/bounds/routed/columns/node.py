@@ -9,9 +9,9 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.branching import Branching
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Row
-from hybrid_lrp.formulations.bounds.routed.columns.master import Master, Saved
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Master, Saved, SiteRange
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation, Pricing, SiteRange
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.lagrangian import Evaluation, Pricing
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.run import Run
 
@@ -32,7 +32,7 @@ class Node:
 
 
 @dataclass(frozen=True, eq=False)
-class Workshop:
+class Context:
     """What all nodes share."""
 
     network: Network
@@ -49,8 +49,8 @@ class Generation(ABC):
 
     master: Master
 
-    def __init__(self, shop: Workshop, node: Node) -> None:
-        self.shop, self.node = shop, node
+    def __init__(self, context: Context, node: Node) -> None:
+        self.context, self.node = context, node
 
     @abstractmethod
     def add_columns(self, columns: Columns) -> None: ...
@@ -67,20 +67,22 @@ class Generation(ABC):
 
     def tolerance(self, at_most: float) -> float:
         """How far below the master's optimum a bound may stay: a small part of the gap."""
-        cost = self.shop.run.board.cost
+        cost = self.context.run.board.cost
         gap = math.inf if math.isinf(cost) else cost - self.node.bound
-        return min(at_most * max(self.shop.scale, self.node.bound), gap / 20)
+        return min(at_most * max(self.context.scale, self.node.bound), gap / 20)
 
     def evaluate(self, duals: Floats, exact: bool, resting: Bools | None = None) -> Evaluation:
         """Price the duals. If `exact`, the node gains their bound, and perhaps settles sites."""
-        shop, node = self.shop, self.node
-        found = shop.pricing.evaluate(self.master, duals, node.sites, exact, shop.run, resting)
+        context, node = self.context, self.node
+        found = context.pricing.evaluate(
+            self.master, duals, node.sites, exact, context.run, resting
+        )
         if found is None:
             raise Halted
         if exact:
             node.bound = max(node.bound, found.value)
             # The other choice for these sites cannot beat the best plan known.
-            settled = found.value + np.abs(found.site_costs) > shop.run.board.cost
+            settled = found.value + np.abs(found.site_costs) > context.run.board.cost
             settled &= node.sites.lower < node.sites.upper
             if settled.any():
                 node.sites = SiteRange(*np.where(settled, found.site_costs < 0, node.sites))

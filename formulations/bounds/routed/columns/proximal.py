@@ -7,11 +7,11 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.cuts import broken_cuts, broken_ties
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features
-from hybrid_lrp.formulations.bounds.routed.columns.master import Saved, padded
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Saved, padded
+from hybrid_lrp.formulations.bounds.routed.columns.masters.proximal import ProximalMaster
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
-from hybrid_lrp.formulations.bounds.routed.columns.node import Generation, Node, Workshop
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
-from hybrid_lrp.formulations.bounds.routed.columns.proximal_master import ProximalMaster
+from hybrid_lrp.formulations.bounds.routed.columns.node import Context, Generation, Node
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.lagrangian import Evaluation
 from hybrid_lrp.instances.arrays import Floats
 
 PACE = 1.3  # how far the duals move in a round
@@ -43,16 +43,16 @@ def feature_worth(network: Network, features: Features, scale: float) -> Floats:
 class ProximalGeneration(Generation):
     master: ProximalMaster
 
-    def __init__(self, shop: Workshop, node: Node, worth: Floats) -> None:
-        super().__init__(shop, node)
-        self.master = ProximalMaster(shop.features, node.saved, worth)
+    def __init__(self, context: Context, node: Node, worth: Floats) -> None:
+        super().__init__(context, node)
+        self.master = ProximalMaster(context.features, node.saved, worth)
         self._close_sites()
         if node.new_rows:
             self.master.renew_rows(node.new_rows)
 
     def _close_sites(self) -> None:
         """The routes of closed sites can go at once, which the duals would take long to do."""
-        features, master = self.shop.features, self.master
+        features, master = self.context.features, self.master
         closed = np.zeros(features.count)
         for on in (features.delivery, features.trunk):
             closed[on.routes[self.node.sites.upper[on.open] == 0]] = 1.0
@@ -67,39 +67,41 @@ class ProximalGeneration(Generation):
 
     def raise_bound(self, target: float) -> Floats:
         """Batches of rounds, with new ties and cuts between them, until the gains are small."""
-        shop, hope = self.shop, -math.inf
+        context, before = self.context, -math.inf
         for batch in itertools.count(1):
-            began = shop.run.elapsed
+            began = context.run.elapsed
             found = [self._round(turn) for turn in range(ROUNDS)][-1]
             values = self.master.values()
-            stalled, hope = abs(found.hope - hope) < LEAST_GAIN * shop.scale, found.hope
-            late = shop.run.time_left < PROOF_BATCHES * (shop.run.elapsed - began)
-            due = late or batch % BATCHES_BETWEEN_PROOFS == 0 or hope - found.loss / 2 > target
-            if stalled or (due and found.value > max(self.node.bound, shop.run.board.bound)):
+            stalled = abs(found.without_loss - before) < LEAST_GAIN * context.scale
+            before = found.without_loss
+            late = context.run.time_left < PROOF_BATCHES * (context.run.elapsed - began)
+            promising = found.without_loss - found.loss / 2 > target
+            due = late or promising or batch % BATCHES_BETWEEN_PROOFS == 0
+            if stalled or (due and found.value > max(self.node.bound, context.run.board.bound)):
                 proven = self._prove(target)
                 if (stalled and proven) or self.node.bound >= target:
                     break
-            rows = broken_ties(shop.features, values, TIE_VIOLATION)
-            if found.loss < CUT_LOSS * shop.scale:
-                rows += broken_cuts(shop.network, shop.features, values)
+            rows = broken_ties(context.features, values, TIE_VIOLATION)
+            if found.loss < CUT_LOSS * context.scale:
+                rows += broken_cuts(context.network, context.features, values)
             self._drop_dear_columns()
             self.master.renew_rows(rows)
         return values
 
     def _drop_dear_columns(self) -> None:
-        self.master.drop_dear_columns(SPARE_COLUMNS * len(self.shop.features.unserved))
+        self.master.drop_dear_columns(SPARE_COLUMNS * len(self.context.features.unserved))
 
     def _duals(self, pace: float) -> Floats:
         """The pace follows the bound, where that shows the scale to have been too low."""
-        pace *= max(1, self.node.bound / self.shop.scale)
-        pace *= np.clip(SHORT_ROUTE / self.shop.network.usual_stops, 0.3, 1) ** 2
+        pace *= max(1, self.node.bound / self.context.scale)
+        pace *= np.clip(SHORT_ROUTE / self.context.network.usual_stops, 0.3, 1) ** 2
         return self.master.solve(self.node.sites, pace)
 
     def _round(self, turn: int) -> Evaluation:
-        self.shop.begin_round()
+        self.context.begin_round()
         self.master.centre = self._duals(PACE)
         # A facility that the master leaves closed is priced only once in a batch.
-        facilities = self.shop.features.delivery.open
+        facilities = self.context.features.delivery.open
         resting = (self.master.amounts[facilities] < IDLE) & (facilities % ROUNDS != turn)
         found = self.evaluate(self.master.centre, exact=False, resting=resting)
         self.master.add_columns(found.columns)
@@ -113,11 +115,11 @@ class ProximalGeneration(Generation):
         master, amounts, enough = self.master, self.master.amounts, self.tolerance(PROOF_LOSS)
         for exact in (False, True):
             for _ in range(MOST_PROOF_ROUNDS if exact else QUICK_PROOF_ROUNDS):
-                self.shop.begin_round()
+                self.context.begin_round()
                 found = self.evaluate(self._duals(PROOF_PACE), exact)
                 master.add_columns(found.columns)
                 hopeless = not found.complete or math.isinf(found.loss)
                 if hopeless or self.node.bound >= target or found.loss < enough:
                     break
         master.amounts = padded(amounts, len(master.columns))
-        return found.complete or not self.shop.pricing.delivery.graphs.loosen()
+        return found.complete or not self.context.pricing.delivery.searches.loosen()

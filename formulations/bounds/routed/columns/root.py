@@ -3,10 +3,9 @@
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.features import Features
-from hybrid_lrp.formulations.bounds.routed.columns.master import Saved
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Saved, SiteRange
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
 from hybrid_lrp.formulations.bounds.routed.columns.node import Node
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import SiteRange
 from hybrid_lrp.formulations.bounds.routed.columns.rules import standing_rows
 from hybrid_lrp.instances.arrays import Floats
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.cuts import broken_cuts, broken_ties
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Row
-from hybrid_lrp.formulations.bounds.routed.columns.master import Saved, padded
-from hybrid_lrp.formulations.bounds.routed.columns.node import Generation, Halted, Node, Workshop
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import Evaluation
-from hybrid_lrp.formulations.bounds.routed.columns.simplex_master import Optimum, SimplexMaster
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Saved, padded
+from hybrid_lrp.formulations.bounds.routed.columns.masters.simplex import Optimum, SimplexMaster
+from hybrid_lrp.formulations.bounds.routed.columns.node import Context, Generation, Halted, Node
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.lagrangian import Evaluation
 from hybrid_lrp.instances.arrays import Floats
 
 LP_OPTIMUM = 1e4  # roughly, in the LP's own units
@@ -23,9 +23,9 @@ COLUMNS_PER_ROW = 5
 class SimplexGeneration(Generation):
     master: SimplexMaster
 
-    def __init__(self, shop: Workshop, node: Node) -> None:
-        super().__init__(shop, node)
-        self.master = SimplexMaster(shop.features, node.saved, shop.scale / LP_OPTIMUM)
+    def __init__(self, context: Context, node: Node) -> None:
+        super().__init__(context, node)
+        self.master = SimplexMaster(context.features, node.saved, context.scale / LP_OPTIMUM)
         self.centre, self.centre_value = node.saved.duals, -math.inf
         self.sites = node.sites
         self.master.set_sites(*self.sites)
@@ -40,15 +40,15 @@ class SimplexGeneration(Generation):
 
     def raise_bound(self, target: float) -> Floats | None:
         """Columns and cuts in turn, for as long as the cuts pay."""
-        shop, before, tolerance = self.shop, -math.inf, self.tolerance(TOLERANCE)
+        context, before, tolerance = self.context, -math.inf, self.tolerance(TOLERANCE)
         while (optimum := self._converge(target, tolerance)) is not None:
             self._tidy(optimum)
             if self.node.bound >= target:
                 return optimum.values
-            whole = shop.branching.choose(optimum.values) is None
+            whole = context.branching.choose(optimum.values) is None
             if not whole and optimum.cost - before < LEAST_CUT_GAIN * optimum.cost:
                 return optimum.values
-            if cuts := broken_cuts(shop.network, shop.features, optimum.values):
+            if cuts := broken_cuts(context.network, context.features, optimum.values):
                 before = optimum.cost
                 self._add_rows(cuts)
             elif whole and tolerance > 0:
@@ -92,18 +92,18 @@ class SimplexGeneration(Generation):
             self.sites = self.node.sites
             self.master.set_sites(*self.sites)
         while True:
-            self.shop.begin_round()
-            optimum = self.master.solve(self.shop.run)
+            self.context.begin_round()
+            optimum = self.master.solve(self.context.run)
             if optimum is None:
-                if self.shop.run.should_stop():
+                if self.context.run.should_stop():
                     raise Halted
                 return None
-            if not (ties := broken_ties(self.shop.features, optimum.values, by=1e-5)):
+            if not (ties := broken_ties(self.context.features, optimum.values, by=1e-5)):
                 return optimum
             self._add_rows(ties)
 
     def _raise_penalties(self, optimum: Optimum) -> bool:
-        features = self.shop.features
+        features = self.context.features
         artificial = optimum.values[features.site_count : features.fixed_count]
         return artificial.max() > 1e-7 and self.master.raise_penalties(8.0)
 
@@ -134,7 +134,7 @@ class SimplexGeneration(Generation):
                 return None
             if len(columns := improving(found)):
                 return columns
-            if found.complete or not self.shop.pricing.delivery.graphs.loosen():
+            if found.complete or not self.context.pricing.delivery.searches.loosen():
                 return None
 
     def _try(self, duals: Floats, exact: bool) -> Evaluation:

@@ -9,9 +9,10 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.branching import Branching, Split
 from hybrid_lrp.formulations.bounds.routed.columns.features import Features
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import SiteRange
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
-from hybrid_lrp.formulations.bounds.routed.columns.node import Generation, Halted, Node, Workshop
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import Pricing, SiteRange
+from hybrid_lrp.formulations.bounds.routed.columns.node import Context, Generation, Halted, Node
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.lagrangian import Pricing
 from hybrid_lrp.formulations.bounds.routed.columns.proximal import ProximalGeneration, feature_worth
 from hybrid_lrp.formulations.bounds.routed.columns.root import root_node
 from hybrid_lrp.formulations.bounds.routed.columns.simplex import SimplexGeneration
@@ -39,11 +40,9 @@ class Tree:
         self.features = Features(self.network)
         prices = np.where(np.isfinite(prices), prices, 0.0)
         scale = max(run.board.bound, prices.sum()) or self.network.ceiling / 100
-        pricing, branching = (
-            Pricing(self.network, self.features),
-            Branching(self.features, self.network.facility_room),
-        )
-        self.shop = Workshop(
+        pricing = Pricing(self.network, self.features)
+        branching = Branching(self.features, self.network.facility_room)
+        self.context = Context(
             self.network, self.features, pricing, branching, run, scale, self._begin_round
         )
         self._worth = feature_worth(self.network, self.features, scale)
@@ -112,12 +111,12 @@ class Tree:
         if node.bound >= self._cutoff:
             return self._finish(node)
         self.nodes += 1
-        ahead = max(self._next_bound, node.bound) * (1 + LEAD) + 1e-3 * LEAD * self.shop.scale
+        ahead = max(self._next_bound, node.bound) * (1 + LEAD) + 1e-3 * LEAD * self.context.scale
         generation = self._generation(node)
         values = generation.raise_bound(min(ahead, self._cutoff))
         if values is None or node.bound >= self._cutoff:
             return self._finish(node)
-        split = self.shop.branching.choose(values, node.precise)
+        split = self.context.branching.choose(values, node.precise)
         later = replace(node, saved=generation.save(), new_rows=())
         self._free_memory(later.saved.size)
         if node.bound >= ahead or (split and not node.precise and self._is_in_force(later, split)):
@@ -146,14 +145,14 @@ class Tree:
             node.precise |= node.bound > self._cutoff * (1 - NEARLY_CLOSED)
         generation: Generation
         if node.precise:
-            generation = SimplexGeneration(self.shop, node)
+            generation = SimplexGeneration(self.context, node)
         else:
-            generation = ProximalGeneration(self.shop, node, self._worth)
+            generation = ProximalGeneration(self.context, node, self._worth)
         plan = self.run.board.plan
         if plan is not None and plan is not self._plan_used:
             self._plan_used = plan
             trips = self.network.delivery.trips(plan.routes)
-            generation.add_columns(self.shop.pricing.delivery.columns_of(trips))
+            generation.add_columns(self.context.pricing.delivery.columns_of(trips))
         return generation
 
     def _is_in_force(self, node: Node, split: Split) -> bool:

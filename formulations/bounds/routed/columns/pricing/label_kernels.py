@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.completion_kernels import vehicle_for
-from hybrid_lrp.formulations.bounds.routed.columns.graph import (
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.completion_kernels import vehicle_for
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph import (
     LENGTH,
     LOAD,
     SERVICE,

@@ -1,16 +1,16 @@
-"""From the prices of features to the graphs that the pricing kernels search."""
+"""From the prices of features to the graphs and depots that the pricing kernels search."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.areas import Area, Areas
 from hybrid_lrp.formulations.bounds.routed.columns.features import Features
-from hybrid_lrp.formulations.bounds.routed.columns.graph import Depot, Graph
-from hybrid_lrp.formulations.bounds.routed.columns.graph_kernels import price_lanes
-from hybrid_lrp.formulations.bounds.routed.columns.levels import whole_levels
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.areas import Area, Areas
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph import Depot, Graph
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph_kernels import price_lanes
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.levels import whole_levels
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, scaled, with_tolerance
 
 NEIGHBOURS = 12  # that a route remembers at each customer
@@ -49,7 +49,7 @@ class Search(NamedTuple):
     vehicles: Ints
 
 
-class Graphs:
+class Searches:
     def __init__(self, network: Network, features: Features) -> None:
         self.network, self.on = network, features.delivery
         demand = network.delivery.demand
@@ -77,7 +77,7 @@ class Graphs:
         self._classes = self._vehicle_classes()
         return True
 
-    def searches(self, prices: Floats, usable: Bools, exact: bool) -> Iterator[Search | None]:
+    def at_prices(self, prices: Floats, usable: Bools, exact: bool) -> Iterator[Search | None]:
         """If `exact`, they hold every route of negative reduced cost, or one of them is None."""
         leg = self.network.delivery
         lane_price = np.ascontiguousarray(prices[self.on.links.T])

@@ -8,32 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.delivery import DeliveryPricer
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features
-from hybrid_lrp.formulations.bounds.routed.columns.master import Master
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Master, SiteRange
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network
-from hybrid_lrp.formulations.bounds.routed.columns.trunk import TrunkPricer
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.delivery import DeliveryPricer
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.trunk import TrunkPricer
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.run import Run
 
 
-class SiteRange(NamedTuple):
-    """For each facility and then each source: 1 if it must open, and 1 if it may."""
-
-    lower: Floats
-    upper: Floats
-
-
 class Evaluation(NamedTuple):
     value: float  # a bound if the pricing was exact, and else a guess at one
-    hope: float  # what the value would be if no route had a negative reduced cost
+    without_loss: float  # what the value would be if no route had a negative reduced cost
     columns: Columns
     site_costs: Floats  # reduced
     complete: bool
 
     @property
     def loss(self) -> float:
-        return self.hope - self.value
+        return self.without_loss - self.value
 
 
 class Pricing:
@@ -62,14 +55,14 @@ class Pricing:
         site_costs = self.network.site_cost - prices[: len(usable)]
         rounding_error = 1e-13 * (np.abs(duals) @ (np.abs(master.least) + 1.0))
         for_rows = duals @ master.least - rounding_error
-        hope = for_rows + _cheapest(site_costs, sites)
-        value = hope - sum(leg.loss for leg in legs)
+        without_loss = for_rows + _cheapest(site_costs, sites)
+        value = without_loss - sum(leg.loss for leg in legs)
         # Or each site bears the loss of its own routes, which it does not if it stays closed.
         burdened = site_costs - np.concatenate([leg.depot_losses for leg in legs])
         if value > -np.inf and (other := for_rows + _cheapest(burdened, sites)) > value:
             value, site_costs = other, burdened
         columns = Columns.joined([leg.columns for leg in legs]) if self.trunk else priced.columns
-        return Evaluation(float(value), float(hope), columns, site_costs, priced.complete)
+        return Evaluation(float(value), float(without_loss), columns, site_costs, priced.complete)
 
 
 def _cheapest(site_costs: Floats, sites: SiteRange) -> float:

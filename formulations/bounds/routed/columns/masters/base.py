@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Row
 from hybrid_lrp.instances.arrays import Floats
+
+
+class SiteRange(NamedTuple):
+    """For each facility and then each source: 1 if it must open, and 1 if it may."""
+
+    lower: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True, eq=False)

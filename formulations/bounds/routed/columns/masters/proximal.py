@@ -11,9 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Row
-from hybrid_lrp.formulations.bounds.routed.columns.master import Master, Saved, padded
-from hybrid_lrp.formulations.bounds.routed.columns.pricing import SiteRange
-from hybrid_lrp.formulations.bounds.routed.columns.proximal_kernels import Problem, descend
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import (
+    Master,
+    Saved,
+    SiteRange,
+    padded,
+)
+from hybrid_lrp.formulations.bounds.routed.columns.masters.proximal_kernels import Problem, descend
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.runtime.random import random_state
 

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.completion_kernels import complete
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Priced
-from hybrid_lrp.formulations.bounds.routed.columns.graph import Completions, Labels
-from hybrid_lrp.formulations.bounds.routed.columns.graphs import Graphs, Search
-from hybrid_lrp.formulations.bounds.routed.columns.label_kernels import (
+from hybrid_lrp.formulations.bounds.routed.columns.network import Network, most_routes
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.completion_kernels import complete
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph import Completions, Labels
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.label_kernels import (
     close_labels,
     label_fully,
     label_quickly,
     trace_routes,
 )
-from hybrid_lrp.formulations.bounds.routed.columns.network import Network, most_routes
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.searches import Search, Searches
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.legs import Trip
 from hybrid_lrp.instances.runtime.run import Run
@@ -38,9 +38,9 @@ class _Found(NamedTuple):
 class DeliveryPricer:
     def __init__(self, network: Network, features: Features) -> None:
         self.network, self.features = network, features
-        self.graphs = Graphs(network, features)
-        weight = self.graphs.levels.weight
-        count, top = self.graphs.areas.largest, int(self.graphs.levels.room.max(initial=0))
+        self.searches = Searches(network, features)
+        weight = self.searches.levels.weight
+        count, top = self.searches.areas.largest, int(self.searches.levels.room.max(initial=0))
         self._ways = Completions.empty(top, count)
         self._labels = Labels.empty(max(MOST_LABELS, top * count + 2), top, count)
         self._longest = max(1, top // int(weight.min(initial=top + 1)))
@@ -55,7 +55,7 @@ class DeliveryPricer:
         """
         least = np.zeros((len(usable), len(self._ways.best)))  # [facility, level]
         found, finished, covered = [], True, True
-        for search in self.graphs.searches(prices, usable, exact):
+        for search in self.searches.at_prices(prices, usable, exact):
             if run.should_stop():
                 return None
             if search is None:
@@ -81,7 +81,7 @@ class DeliveryPricer:
 
     def _losses(self, least: Floats) -> tuple[float, Floats]:
         """In all and by facility. Routes carry only so many levels, and are only so many."""
-        levels, leg = self.graphs.levels, self.network.delivery
+        levels, leg = self.searches.levels, self.network.delivery
         per_level = -(least[:, 1:] / np.arange(1, least.shape[1])).min(axis=1, initial=0.0)
         per_route = -least.min(axis=1)
         routes = np.minimum(leg.depots.max_routes, self._most_routes)

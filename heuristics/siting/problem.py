@@ -17,7 +17,7 @@ from hybrid_lrp.instances.legs import Leg
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class Problem:
     facilities: SiteChoice
     demand: Floats
     room: Floats  # per facility: the most that it can serve
@@ -27,7 +27,7 @@ class Ground:
     distance: Floats  # [facility, customer]; infinity where it may not serve the customer
 
 
-def siting_ground(instance: Instance) -> Ground:
+def siting_problem(instance: Instance) -> Problem:
     facilities, demand = facility_choice(instance), instance.customers.demand
     room, trunk_distance = with_tolerance(facilities.capacity), trunk_distances(instance)
     distance = delivery_distances(instance)
@@ -35,14 +35,14 @@ def siting_ground(instance: Instance) -> Ground:
     distance[np.isinf(trunk_distance) | facilities.forced_closed] = np.inf
     no_hosts = np.full(len(facilities), -1)
     may_open = ~facilities.forced_closed
-    return Ground(facilities, demand, room, may_open, no_hosts, trunk_distance, distance)
+    return Problem(facilities, demand, room, may_open, no_hosts, trunk_distance, distance)
 
 
-def routed_ground(instance: Instance, leg: Leg) -> Ground:
+def routed_problem(instance: Instance, leg: Leg) -> Problem:
     facilities, allowed = facility_choice(instance), may_serve(leg)
     hosting = np.flatnonzero(leg.hosts >= 0)
     may_open, room = ~facilities.forced_closed, most_served(leg)
     may_open[hosting] &= allowed[hosting, leg.hosts[hosting]]
     distance = np.where(allowed & may_open[:, None], bridged(leg.outbound), np.inf)
     no_trunk = np.zeros(len(facilities))
-    return Ground(facilities, leg.demand, room, may_open, leg.hosts, no_trunk, distance)
+    return Problem(facilities, leg.demand, room, may_open, leg.hosts, no_trunk, distance)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.graph import Completions, Depot, Graph
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph import Completions, Depot, Graph
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.runtime.kernels import hot, kernel
 

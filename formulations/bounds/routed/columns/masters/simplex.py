@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Row
-from hybrid_lrp.formulations.bounds.routed.columns.master import Master, Saved
+from hybrid_lrp.formulations.bounds.routed.columns.masters.base import Master, Saved
 from hybrid_lrp.formulations.highs import LinearProgram, Program
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.run import Run

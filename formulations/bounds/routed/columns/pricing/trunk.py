@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.routed.columns.features import Columns, Features, Priced
 from hybrid_lrp.formulations.bounds.routed.columns.network import Network, most_routes
-from hybrid_lrp.formulations.bounds.routed.columns.trunk_kernels import (
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.trunk_kernels import (
     Fleet,
     Offer,
     price_tours,

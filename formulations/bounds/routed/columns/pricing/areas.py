@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.columns.graph_kernels import (
+from hybrid_lrp.formulations.bounds.routed.columns.network import Network
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.graph_kernels import (
     choose_flags,
     find_nearest,
     share_neighbours,
     within_reach,
 )
-from hybrid_lrp.formulations.bounds.routed.columns.levels import Levels
-from hybrid_lrp.formulations.bounds.routed.columns.network import Network
+from hybrid_lrp.formulations.bounds.routed.columns.pricing.levels import Levels
 from hybrid_lrp.instances.arrays import Floats, Ints, scaled
 
 PREDECESSORS = 40  # that quick pricing chooses from
