@@ -25,7 +25,8 @@ def show_table(table: Table) -> None:
 def finish(study: Study, outputs: Sequence[Path] | None, plans: Path | None = None) -> None:
     """Print a study, and exit with 1 if none of its runs gave a plan or a bound."""
     outputs = [path for path in outputs or () if path not in study.unwritten]
-    if plans is not None:
+    will_resume = study.interrupted and outputs  # and then the folder has to be empty
+    if plans is not None and not will_resume:
         plans.mkdir(exist_ok=True)
         for number, result in enumerate(study.results, 1):
             result.write(plans / f"{number}.json")

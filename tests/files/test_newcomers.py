@@ -4,8 +4,11 @@ import shlex
 
 import pandas as pd
 import pytest
+import typer
 
 import hybrid_lrp as lrp
+from hybrid_lrp.cli.study_summary import finish
+from hybrid_lrp.instances.writers.cells import csv_cell
 from hybrid_lrp.studies.layout import text_table
 from tests.files.helpers import faults, quietly, run
 
@@ -36,7 +39,7 @@ def desk(tmp_path, monkeypatch):
         ("solve examples:blood-banks", "Did you mean example:blood-banks?"),
         ("solve network", "Did you mean network.json?"),
         ("solve netwrok.json", "Did you mean network.json?"),
-        ("solve network.json plan.html", "Put -o before"),
+        ("solve network.json plan.html", "belongs to no flag. Put"),
         ("solve network.json -o plan.json,plan.html", "repeat -o"),
         ("solve network.json --open A,B", "Repeat --open"),
         ("solve network.json --param max_facilities=2", "use --set max_facilities=2"),
@@ -56,7 +59,7 @@ def desk(tmp_path, monkeypatch):
     ],
 )
 def test_a_mistaken_command(desk, line, cure):
-    assert cure in " ".join(run(*line.split(), exit_code=2).replace("│", " ").split())
+    assert cure in run(*line.split(), exit_code=2)
 
 
 def test_a_result_in_the_wrong_place_or_without_its_what_if(desk):
@@ -146,3 +149,20 @@ def test_a_likely_mistake_warns_once(problem, tables, cure):
 def test_tables_line_up_whatever_the_names_hold():
     table = text_table(["id", "load"], [["東京", "5"], ["a\nb", "10"]], left=[0])
     assert table.splitlines() == ["  id    load", "  東京     5", "  a b     10"]
+
+
+def test_only_formulas_get_an_apostrophe():
+    assert [*map(csv_cell, ["-1e-05", "-2.5", "-e1", "-1e1+A1"])] == [
+        "-1e-05",
+        "-2.5",
+        "'-e1",
+        "'-1e1+A1",
+    ]
+
+
+@pytest.mark.parametrize(("outputs", "is_saved"), [(["study.csv"], False), ([], True)])
+def test_an_interrupted_study_keeps_its_folder_free_if_it_can_resume(tmp_path, outputs, is_saved):
+    study = lrp.Study(title="", finding="", rows=[], tables={}, interrupted=True)
+    with pytest.raises(typer.Exit):
+        finish(study, outputs, tmp_path / "plans")
+    assert (tmp_path / "plans").exists() == is_saved

@@ -18,16 +18,16 @@ def fleet(capacities: Any, route_costs: Any) -> dict[str, Any]:
 
 
 def _prodhon_sections(n: int, m: int, legs: int = 1, width: int = 2) -> list[Section]:
-    which = "s (delivery, then trunk)" if legs == 2 else ""
+    has_trunk, order = legs == 2, "(delivery, then trunk)"
     return [
         Section("source's coordinates", legs - 1, 2),
         Section("facilities' coordinates", m, width),
         Section("customers' coordinates", n, 2),
-        Section("vehicle capacities (delivery, then trunk)" if which else "vehicle capacity", legs),
+        Section(f"vehicle capacities {order}" if has_trunk else "vehicle capacity", legs),
         Section("facility capacities", m),
         Section("demands", n),
         Section("opening costs", m),
-        Section(f"route cost{which}", legs),
+        Section(f"route costs {order}" if has_trunk else "route cost", legs),
         Section("rounding flag", 1),
     ]
 
