@@ -71,7 +71,8 @@ def _print_verdict(result: Result) -> None:
     elif result.status == "infeasible":
         say(f"Infeasible: {result.reason}", "bold red")
     else:
-        advice = "none was found, though one may exist; try a longer --time-limit or --method auto"
+        advice = "none was found, though one may exist; try a longer --time-limit"
+        advice += "" if result.method == "auto" else " or --method auto"
         say(f"Unknown, no plan: {result.reason or advice}", "bold yellow")
     facts = [f"Method {result.method}, {result.seconds:.1f} s"]
     if result.status in ("feasible", "unknown"):

@@ -8,6 +8,7 @@ import typer
 
 import hybrid_lrp as lrp
 from hybrid_lrp.cli.study_summary import finish
+from hybrid_lrp.cli.summary import print_result
 from hybrid_lrp.instances.writers.cells import csv_cell
 from hybrid_lrp.studies.layout import text_table
 from tests.files.helpers import faults, quietly, run
@@ -166,3 +167,10 @@ def test_an_interrupted_study_keeps_its_folder_free_if_it_can_resume(tmp_path, o
     with pytest.raises(typer.Exit):
         finish(study, outputs, tmp_path / "plans")
     assert (tmp_path / "plans").exists() == is_saved
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_auto_is_advised_only_after_another_method(method, capsys):
+    instance = network()
+    print_result(lrp.Result(problem="siting", method=method, status="unknown", instance=instance))
+    assert ("--method auto" in capsys.readouterr().out) == (method != "auto")
