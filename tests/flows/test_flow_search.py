@@ -161,3 +161,24 @@ def test_benchmarks_are_nearly_solved(file, format, best_known):
     result = search(lrp.read(public_file(f"benchmarks/{file}"), format=format), 0, iterations=600)
     assert result.lower_bound <= best_known * (1 + 1e-9)
     assert result.objective <= best_known * 1.002
+
+
+@pytest.mark.parametrize("forced_in", [{"min_inflow": 4}, {"stock": 4}])
+def test_goods_that_nobody_wants_still_need_room(forced_in):
+    place = {"x": 0, "y": 0}
+    tables = {
+        "settings": {"problem": "multi-criteria", "min_facilities": 1},
+        "sources": [{"id": "S", **place}],
+        "facilities": [
+            {"id": "small", "capacity": 3, **place},
+            {"id": "large", "opening_cost": 10, **place},
+        ],
+        "customers": [{"id": "C", **place}],
+        "products": [{"id": "wanted"}, {"id": "idle"}],
+        "supply": [
+            {"source": "S", "product": p, "day": 1, "amount": 9} for p in ("wanted", "idle")
+        ],
+        "demand": [{"customer": "C", "product": "wanted", "day": 1, "amount": 1}],
+        "facility_products": [{"facility": "small", "product": "idle", **forced_in}],
+    }
+    assert lrp.solve(lrp.from_tables(tables), "search", iterations=20, workers=1).objective == 10

@@ -111,7 +111,9 @@ class MultiCriteriaPricer(Pricer[Schedule]):
         free = capacity - reserved.sum(axis=0)
         unit_cost, flows = self._unit_cost[self._lanes(is_open)], []
         for product, want in enumerate(wants):
-            room = reserved[product] + free * (want / wants[product:].sum() if want > 0 else 0.0)
+            # A product that nobody wants gets no spare room, but it does feel a lack of room.
+            part = free * (want / wants[product:].sum()) if want > 0 else np.minimum(free, 0.0)
+            room = reserved[product] + part
             flows.append(product_flows(view, product, sites, unit_cost[product] + rates, room, run))
             free = free - (flows[-1].held - reserved[product])
         self._flows = flows
