@@ -1,4 +1,7 @@
-"""`search` for the routed problems: `layouts` proposes sites, `routing` routes, `race` decides."""
+"""`search` for the routed problems.
+
+`layouts` proposes sites, `routing` routes, `race` decides, and `regions` cuts up large plans.
+"""
 
 from hybrid_lrp.heuristics.search.routed.method import (
     Parameters,

@@ -2,11 +2,11 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate, Trial
 from hybrid_lrp.heuristics.search.routed.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout
 from hybrid_lrp.heuristics.search.routed.problem import Problem
@@ -17,14 +17,13 @@ from hybrid_lrp.heuristics.search.routed.routing.loading import (
     load_tours,
 )
 from hybrid_lrp.heuristics.search.routed.routing.state import (
+    COST,
     NONE,
     VEHICLE_LOAD,
     State,
-    Tours,
     new_state,
-    no_tours,
 )
-from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.runtime.random import random_state
 from hybrid_lrp.instances.runtime.run import Run
 
@@ -34,84 +33,72 @@ FIRST_TEMPERATURE, LAST_TEMPERATURE = 1.2, 0.03
 # A run with fewer iterations than this for each stop starts cooler, or it would not settle.
 FULL_HEAT_EFFORT = 100
 LENIENT_SHARE = 0.6  # of a lenient run
+SHORTEST_LENIENT_RUN = 10_000  # a shorter one has no time to recover
+REPAIR_SHARE, REPAIR_STRICTNESS = 0.25, 5  # of a chunk; and a multiple of the weights
 # How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
 WEIGHT_RANGE = np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1, 1e4, 1e4, 1e4, 1e4]])
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """A layout with its best routes so far."""
-
-    layout: Layout
-    tours: Tours = field(default_factory=no_tours)
-    is_borrowed: bool = False  # the tours were made for another layout
-    homes: Ints | None = None  # with no tours yet: the depot at which each stop begins
-    most_routes: float = math.inf
-    cost: float = math.inf  # with these tours; infinity unless they are feasible
-    # Where the last run ended, feasible or not: its cost, and the price of the rules it broke.
-    last_cost: float = math.inf
-    last_penalty: float = 0.0
-    weights: Floats | None = None
-    iterations: int = 0  # of the last run
-    effort: int = 0  # the iterations of all its runs
-    stalls: int = 0  # runs in a row that found nothing cheaper
-
-    def score(self, strictness: float) -> float:
-        """What it promises. A run that ended just short of feasible still shows that."""
-        return min(self.cost, self.last_cost + strictness * self.last_penalty)
-
-
 class Annealer:
-    def __init__(
-        self, problem: Problem, run: Run, tuning: Tuning, on_cost: Callable[[float], None]
-    ) -> None:
-        self._problem, self._run, self._tuning, self._on_cost = problem, run, tuning, on_cost
+    def __init__(self, problem: Problem, run: Run, tuning: Tuning) -> None:
+        self._problem, self._run, self._tuning = problem, run, tuning
         self._threads = threading.local()
         self._first_weights = _first_weights(problem)
         self._weight_range = self._first_weights * WEIGHT_RANGE
 
-    def improve(
-        self,
-        candidate: Candidate,
-        iterations: int,
-        heat: float,
-        seeds: Sequence[int],
-        seconds: float = math.inf,
-        is_lenient: bool = False,
-    ) -> Candidate:
-        """Cool from `heat` times the full temperature.
+    def improve(self, trial: Trial, seeds: Sequence[int]) -> Candidate:
+        candidate, state = trial.candidate, self._state()
+        deadline = self._run.elapsed + trial.seconds
+        fixed_cost = self._load(state, candidate, seeds)
+        counters = state.counters[0]
+        done = self._cool(state, trial, fixed_cost, deadline) if counters["focused"] else 0
+        weights, amounts = counters["weights"].copy(), counters["amounts"].copy()
+        if done:
+            done += self._repair(state, math.ceil(REPAIR_SHARE * min(done, CHUNK)))
+        cost = float(fixed_cost + counters["best_cost"])
+        return Candidate(
+            layout=candidate.layout,
+            tours=best_tours(self._problem.network, state),
+            most_routes=candidate.most_routes,
+            cost=cost,
+            last_cost=float(fixed_cost + amounts[COST]),
+            last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
+            weights=weights,
+            iterations=done,
+            effort=candidate.effort + done,
+            is_stalled=cost >= candidate.cost * (1 - 1e-9),
+        )
 
-        With `seconds` it is the clock that ends the run, and `iterations` is only a forecast.
-        A lenient run lets vehicles stay overloaded at first, so that whole routes can come and go.
-        """
-        network, state = self._problem.network, self._state()
-        deadline = self._run.elapsed + seconds
-        fixed_cost, has_stops = self._load(state, candidate, seeds)
-        counters, done = state.counters[0], 0
-        heat *= min(1.0, iterations / network.stop_count / FULL_HEAT_EFFORT) ** 0.4
+    def _cool(self, state: State, trial: Trial, fixed_cost: float, deadline: float) -> int:
+        """Returns the iterations made."""
+        problem, counters, iterations = self._problem, state.counters[0], int(trial.iterations)
+        heat = trial.heat * min(1.0, iterations / counters["focused"] / FULL_HEAT_EFFORT) ** 0.4
         first = max(FIRST_TEMPERATURE * heat, LAST_TEMPERATURE)
-        for count, *span in self._chunks(iterations if has_stops else 0, deadline):
+        is_lenient, done = trial.is_lenient and iterations >= SHORTEST_LENIENT_RUN, 0
+        for count, *span in self._chunks(iterations, deadline):
             hot, cold = (
-                self._problem.stop_cost * first * (LAST_TEMPERATURE / first) ** progress
+                problem.stop_cost * first * (LAST_TEMPERATURE / first) ** progress
                 for progress in span
             )
             weights = self._lenient_range(span[0]) if is_lenient else self._weight_range
-            anneal(network, state, self._tuning, weights, count, hot, cold)
-            self._on_cost(fixed_cost + counters["best_cost"])
+            anneal(problem.network, state, self._tuning, weights, count, hot, cold)
+            self._run.found(fixed_cost + counters["best_cost"])
             done += count
-        cost, amounts = fixed_cost + counters["best_cost"], counters["amounts"]
-        return Candidate(
-            layout=candidate.layout,
-            tours=best_tours(network, state),
-            most_routes=candidate.most_routes,
-            cost=float(cost),
-            last_cost=float(fixed_cost + amounts[0]),
-            last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
-            weights=counters["weights"].copy(),
-            iterations=done,
-            effort=candidate.effort + done,
-            stalls=candidate.stalls + 1 if cost >= candidate.cost * (1 - 1e-9) else 0,
-        )
+        return done
+
+    def _repair(self, state: State, iterations: int) -> int:
+        """If the run ended cheaper than its best plan but broke a rule, go on more strictly."""
+        counters = state.counters[0]
+        price = counters["weights"] @ counters["amounts"]
+        is_broken = price - counters["amounts"][COST] > 1e-9 * price
+        if not is_broken or price >= counters["best_cost"]:
+            return 0
+        strict = self._weight_range.copy()
+        counters["weights"][1:] = np.minimum(REPAIR_STRICTNESS * counters["weights"], strict[1])[1:]
+        strict[0] = counters["weights"]
+        cold = self._problem.stop_cost * LAST_TEMPERATURE
+        anneal(self._problem.network, state, self._tuning, strict, iterations, cold, cold)
+        return iterations
 
     def _lenient_range(self, progress: float) -> Floats:
         weights = self._weight_range.copy()
@@ -137,8 +124,8 @@ class Annealer:
             self._threads.state = new_state(self._problem.network, len(self._problem.closed_sites))
         return self._threads.state
 
-    def _load(self, state: State, candidate: Candidate, seeds: Sequence[int]) -> tuple[float, bool]:
-        """Returns the cost that routing cannot change, and whether any stop needs a route."""
+    def _load(self, state: State, candidate: Candidate, seeds: Sequence[int]) -> float:
+        """Returns the cost that routing cannot change."""
         problem, depots = self._problem, candidate.layout.depots
         clear(state, problem.network.stop_count)
         state.random[:] = random_state(*seeds)
@@ -153,7 +140,10 @@ class Annealer:
             homes = np.where(np.isin(candidate.homes, depots), candidate.homes, NONE)
         tours, is_borrowed = candidate.tours, candidate.is_borrowed
         load_tours(problem.network, state, tours, depots, order, homes, is_hosted, is_borrowed)
-        return candidate.layout.fixed_cost + hosting_cost, not is_hosted.all()
+        focus = problem.all_stops if candidate.focus is None else candidate.focus
+        focus = focus[~is_hosted[focus]]
+        state.focus[: len(focus)], state.counters["focused"] = focus, len(focus)
+        return candidate.layout.fixed_cost + hosting_cost
 
     def _open_sites(self, state: State, layout: Layout) -> tuple[float, Bools]:
         """Set the capacities of a layout, and put each host's demand on its depot."""

@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hybrid_lrp.heuristics.search.routed.annealer import Candidate
-from hybrid_lrp.heuristics.search.routed.layouts.proposals import described
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import described, plain_rows
 from hybrid_lrp.heuristics.search.routed.no_customers import plan_without_customers
-from hybrid_lrp.heuristics.search.routed.plans import candidate_of, plain_rows, plan_of, problem_of
-from hybrid_lrp.heuristics.search.routed.problem import Problem, trips_of
-from hybrid_lrp.heuristics.search.routed.race import Race
+from hybrid_lrp.heuristics.search.routed.plans import candidate_of, plan_of, problem_of
+from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.heuristics.search.routed.race import race
+from hybrid_lrp.heuristics.search.routed.race.track import Track
+from hybrid_lrp.heuristics.search.routed.regions import has_regions, race_by_regions
 from hybrid_lrp.heuristics.search.routed.routing.anneal import Tuning
+from hybrid_lrp.heuristics.search.routed.tours import trips_of
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Leg, Trip
@@ -38,10 +41,11 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if problem is None:
         return Outcome()
     tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)
-    race = Race(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
-    race.run([candidate_of(problem, run.start)] if run.start else [])
-    details = {"iterations": race.budget.iterations, "layouts": len(race.scout.tried)}
-    return Outcome(plan_of(problem, race.best) if race.best else None, details=details)
+    track = Track(problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best)))
+    search = race_by_regions if has_regions(problem) else race
+    best = search(track, [candidate_of(problem, run.start)] if run.start else [])
+    details = {"iterations": track.budget.iterations, "layouts": len(track.scout.tried)}
+    return Outcome(plan_of(problem, best) if best else None, details=details)
 
 
 def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
@@ -50,9 +54,9 @@ def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -
         return None if len(leg.stop_ids) else []
     problem = Problem(leg)
     layout = described(problem.sites, plain_rows(open_depots))
-    race = Race(problem, run.subproblem(), Tuning(), lambda best: None)
-    race.run([Candidate(layout, homes=np.array(assignment, np.int64))], may_relocate=False)
-    return trips_of(race.best.tours) if race.best else None
+    track = Track(problem, run.subproblem(), Tuning(), may_relocate=False)
+    best = race(track, [Candidate(layout, homes=np.array(assignment, np.int64))])
+    return trips_of(best.tours) if best else None
 
 
 def first_feasible(
@@ -77,9 +81,8 @@ def first_feasible(
 
 
 def _first_plan(problem: Problem, run: Run) -> Plan | None:
-    race = Race(problem, run, Tuning(), lambda best: run.stop())
-    race.run()
-    return plan_of(problem, race.best) if race.best else None
+    best = race(Track(problem, run, Tuning(), lambda best: run.stop()))
+    return plan_of(problem, best) if best else None
 
 
 def _fixed(problem: Problem, open_facilities: Ints) -> Problem | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.search.routed.annealer import Candidate
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate
 from hybrid_lrp.heuristics.search.routed.layouts.data import Items
 from hybrid_lrp.heuristics.search.routed.layouts.items import dearest_site
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose

@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
-from hybrid_lrp.heuristics.search.routed.annealer import Candidate
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate
 from hybrid_lrp.heuristics.search.routed.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE
-from hybrid_lrp.heuristics.search.routed.layouts.proposals import described
-from hybrid_lrp.heuristics.search.routed.problem import Problem, tours_of, trips_of
-from hybrid_lrp.instances.arrays import Ints
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import described, plain_rows
+from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.heuristics.search.routed.tours import tours_of, trips_of
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.legs import Trip, delivery_leg, trunk_leg
 from hybrid_lrp.instances.plan import Plan
@@ -47,10 +47,3 @@ def candidate_of(problem: Problem, plan: Plan) -> Candidate:
         listed = [(stop, tour, t.depot, t.vehicle) for tour, t in trips for stop in t.stops]
         rows = np.array(listed, np.int64).reshape(-1, 4)
     return Candidate(described(problem.sites, rows), tours_of(problem.leg.trips(plan.routes)))
-
-
-def plain_rows(depots: Ints) -> Ints:
-    """The rows of a layout with no trunk leg."""
-    rows = np.zeros((len(depots), 4), np.int64)
-    rows[:, DEPOT] = depots
-    return rows

@@ -1,6 +1,5 @@
 """A routed problem in the forms and scales that the search needs."""
 
-import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,11 +17,10 @@ from hybrid_lrp.heuristics.search.routed.routing.state import (
     VEHICLE,
     Network,
     Records,
-    Tours,
 )
 from hybrid_lrp.instances import schema
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.legs import Leg
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +49,12 @@ class Problem:
         return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(
             self.leg.inbound, self.far / 2
         )
+
+    def distances_from(self, stop: int) -> Floats:
+        """To every stop."""
+        leg = self.leg
+        lanes = leg.distances.between(leg.stop_places[stop], leg.stop_places, leg.name)
+        return np.minimum(lanes, self.far)
 
     @cached_property
     def typical_vehicle(self) -> tuple[float, float, float]:
@@ -174,19 +178,3 @@ def _candidates(sites: schema.Sites, total_demand: float) -> Records:
     records["capacity"] = padded(sites.capacity, total_demand)
     records["forced"], records["barred"] = sites.forced_open, sites.forced_closed
     return records
-
-
-def tours_of(trips: list[Trip]) -> Tours:
-    return Tours(
-        stops=np.array([stop for trip in trips for stop in trip.stops], np.int64),
-        starts=np.cumsum([0, *(len(trip.stops) for trip in trips)]),
-        depots=np.array([trip.depot for trip in trips], np.int64),
-        vehicles=np.array([trip.vehicle for trip in trips], np.int64),
-    )
-
-
-def trips_of(tours: Tours) -> list[Trip]:
-    stops = tours.stops.tolist()
-    spans = itertools.pairwise(tours.starts.tolist())
-    trips = zip(tours.vehicles.tolist(), tours.depots.tolist(), spans, strict=True)
-    return [Trip(vehicle, depot, stops[first:end]) for vehicle, depot, (first, end) in trips]

@@ -38,9 +38,10 @@ def layout_of(sites: Sites, depots: Ints, random: RandomState) -> Ints:
 
 
 @kernel
-def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, float]:
-    """A layout's key and its fixed cost."""
-    return layout_keys(sites, rows, len(rows))[1], fixed_cost(sites, scratch, rows, len(rows))[0]
+def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, float, float]:
+    """A layout's key, its fixed cost, and the most demand that it can serve."""
+    key, cost = layout_keys(sites, rows, len(rows))[1], fixed_cost(sites, scratch, rows, len(rows))
+    return key, cost[0], most_served(sites, scratch, rows, len(rows))
 
 
 @kernel

@@ -20,7 +20,7 @@ from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.runtime.random import random_state
 
 # In the unit of `Scratch.work`.
-WORK_PER_ITERATION = 2_500  # of the routing kernel
+WORK_PER_ITERATION = 1_200  # of the routing kernel
 WORK_PER_CHUNK = 15_000_000  # some hundredths of a second
 LEAST_EFFORT = 100
 
@@ -35,9 +35,20 @@ class Layout(NamedTuple):
         return np.ascontiguousarray(self.rows[:, DEPOT])
 
 
+def plain_rows(depots: Ints) -> Ints:
+    """The rows of a layout with no trunk leg."""
+    rows = np.zeros((len(depots), 4), np.int64)
+    rows[:, DEPOT] = depots
+    return rows
+
+
 def described(sites: Sites, rows: Ints) -> Layout:
-    key, cost = describe(sites, new_scratch(sites, 0), rows)
+    key, cost, _ = describe(sites, new_scratch(sites, 0), rows)
     return Layout(rows, int(key), cost)
+
+
+def spare_capacity(sites: Sites, layout: Layout, demand: float) -> float:
+    return max(0.0, describe(sites, new_scratch(sites, 0), layout.rows)[2] - demand)
 
 
 def propose(

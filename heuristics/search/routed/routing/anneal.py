@@ -21,6 +21,7 @@ from hybrid_lrp.heuristics.search.routed.routing.recreate import reinsert_remove
 from hybrid_lrp.heuristics.search.routed.routing.ruin import remove_strings
 from hybrid_lrp.heuristics.search.routed.routing.state import (
     AMOUNTS,
+    BREACHES,
     COST,
     NONE,
     UNROUTED,
@@ -36,7 +37,7 @@ FEW_STOPS = 12
 
 
 class Tuning(NamedTuple):
-    mean_removed: float = 7.0
+    mean_removed: float = 6.5
     reach: int = 30  # neighbours whose routes a stop may join
     wide_ruin_chance: float = 0.08
     depot_move_chance: float = 0.03
@@ -58,25 +59,27 @@ def anneal(
     first_temperature: float,
     last_temperature: float,
 ) -> None:
-    temperature = first_temperature
+    counters, temperature = state.counters[0], first_temperature
     cooling = (last_temperature / first_temperature) ** (1 / max(iterations, 1))
     for _ in range(iterations):
         begin_iteration(state)
         allowance = -temperature * math.log(1 - uniform(state.random))
-        propose(network, state, tuning, allowance)
-        decide(network, state, allowance)
+        limit = weighted(counters.weights, counters.amounts) + allowance
+        if propose(network, state, tuning, allowance, limit):
+            decide(network, state, limit)
+        else:
+            undo(network, state)
         adapt_weights(network, state, tuning, weight_range)
         temperature *= cooling
 
 
 @hot
-def decide(network: Network, state: State, allowance: float) -> None:
-    """Keep the change unless it raises the price by `allowance` or more."""
+def decide(network: Network, state: State, limit: float) -> None:
+    """Keep the change if the plan is the best so far, or its price is below `limit`."""
     counters = state.counters[0]
-    before = weighted(counters.weights, counters.saved_amounts)
     is_best = counters.amounts[COST] < counters.best_cost * (1 - 1e-12)
     is_best = is_best and is_feasible(network, counters.amounts)
-    if is_best or weighted(counters.weights, counters.amounts) < before + allowance:
+    if is_best or weighted(counters.weights, counters.amounts) < limit:
         commit(state)
         if is_best:
             keep_as_best(network, state)
@@ -85,34 +88,51 @@ def decide(network: Network, state: State, allowance: float) -> None:
 
 
 @step
-def propose(network: Network, state: State, tuning: Tuning, allowance: float) -> None:
+def propose(network: Network, state: State, tuning: Tuning, allowance: float, limit: float) -> bool:
+    """Change the routes around one stop. False if the change was given up as too dear."""
+    counters, is_mixed = state.counters[0], len(network.vehicles) > 1
+    stop = state.focus[below(state.random, counters.focused)]
+    if not move_routes(network, state, tuning, stop, allowance) or uniform(state.random) < 0.5:
+        ruin(network, state, tuning, stop)
+        # An insertion can lower the price only by bridging a missing lane, or through a refit.
+        may_fall = is_mixed or not keeps(network, counters.amounts, BREACHES)
+        limit = max(limit + may_fall * counters.weights[BREACHES], counters.best_cost)
+        if not reinsert_removed(network, state, tuning.reach, NONE, limit):
+            return False
+    if is_mixed:
+        refit_vehicles(network, state)
+    return True
+
+
+@hot
+def move_routes(
+    network: Network, state: State, tuning: Tuning, stop: int, allowance: float
+) -> bool:
+    """Now and then, change the stop's route as a whole. Returns whether it did."""
     random = state.random
-    stop = below(random, network.stop_count)
-    while state.nodes[stop].route == UNROUTED:  # it hosts an open depot
-        stop = below(random, network.stop_count)
-    is_mixed = len(network.vehicles) > 1
-    has_moved = False
     if uniform(random) < tuning.depot_move_chance:
         change_depot(network, state, stop)
-        has_moved = True
-    elif is_mixed and uniform(random) < tuning.vehicle_move_chance:
+        return True
+    if len(network.vehicles) > 1 and uniform(random) < tuning.vehicle_move_chance:
         change_vehicle(network, state, stop)
-        has_moved = True
-    elif uniform(random) < tuning.join_chance:
+        return True
+    if uniform(random) < tuning.join_chance:
         other = network.neighbours[stop, below(random, min(10, network.neighbours.shape[1]))]
         if state.nodes[other].route != UNROUTED:
             slack = allowance / network.least_rate + state.nodes[stop].lane
-            has_moved = join_neighbours(network, state, stop, other, slack)
-    if not has_moved or uniform(random) < 0.5:
-        is_wide = uniform(random) < tuning.wide_ruin_chance
-        remove_strings(network, state, stop, tuning.mean_removed * (2.5 if is_wide else 1.0))
-        if network.stop_count <= FEW_STOPS and uniform(random) < 0.3:
-            scatter(network, state, 1 + below(random, state.counters[0].removed))
-        elif uniform(random) < tuning.scatter_chance:
-            scatter(network, state, 1)
-        reinsert_removed(network, state, tuning.reach, NONE)
-    if is_mixed:
-        refit_vehicles(network, state)
+            return join_neighbours(network, state, stop, other, slack)
+    return False
+
+
+@hot
+def ruin(network: Network, state: State, tuning: Tuning, stop: int) -> None:
+    random = state.random
+    is_wide = uniform(random) < tuning.wide_ruin_chance
+    remove_strings(network, state, stop, tuning.mean_removed * (2.5 if is_wide else 1.0))
+    if network.stop_count <= FEW_STOPS and uniform(random) < 0.3:
+        scatter(network, state, 1 + below(random, state.counters[0].removed))
+    elif uniform(random) < tuning.scatter_chance:
+        scatter(network, state, 1)
 
 
 @hot

@@ -73,7 +73,7 @@ def load_tours(
             begin_iteration(state)
             reach = network.neighbours.shape[1] + (counters.in_use <= FEW_ROUTES)
             state.removed[0], counters.removed = stop, 1
-            reinsert_removed(network, state, reach, homes[stop])
+            reinsert_removed(network, state, reach, homes[stop], math.inf)
             commit(state)
     if is_feasible(network, counters.amounts):
         keep_as_best(network, state)

@@ -42,13 +42,15 @@ def build_network(leg: Leg) -> Network:
     stops["service_time"] = leg.service_time
     stops["least_assignment_cost"] = np.nan_to_num(leg.assignment_cost.min(axis=0), posinf=0.0)
     costs = leg.assignment_cost.T if leg.assignment_cost.any() else np.zeros((0, 0))
+    neighbours = _nearest_in_space(points[:count]) if computed else _nearest(matrix, count)
     return Network(
         stops=stops,
         vehicles=vehicle_records(leg.fleet, float(leg.demand.sum()), longest),
         matrix=matrix,
         transposed=matrix if is_symmetric else matrix.T.copy(),
         points=points,
-        neighbours=_nearest_in_space(points[:count]) if computed else _nearest(matrix, count),
+        neighbours=neighbours,
+        separations=_separations(leg, neighbours, longest),
         assignment_cost=np.array(costs, dtype=np.float64, order="C"),
         stop_count=count,
         is_dense=computed is None,
@@ -86,6 +88,16 @@ def _points(distances: ComputedDistances, leg: Leg) -> tuple[Floats, float]:
     lon, lat = np.radians(x), np.radians(y)
     on_sphere = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
     return np.column_stack(on_sphere), factor * EARTH_RADIUS_KM
+
+
+def _separations(leg: Leg, neighbours: Any, longest: float) -> Floats:
+    here, there, between = (
+        leg.stop_places[:, None],
+        leg.stop_places[neighbours],
+        leg.distances.between,
+    )
+    shorter = np.minimum(between(here, there, leg.name), between(there, here, leg.name))
+    return np.ascontiguousarray(np.minimum(shorter, longest))
 
 
 def _nearest(matrix: Floats, count: int) -> Any:

@@ -19,6 +19,7 @@ from hybrid_lrp.heuristics.search.routed.routing.prices import (
     serving_price,
     starting_price,
     vehicle_price,
+    weighted,
 )
 from hybrid_lrp.heuristics.search.routed.routing.state import (
     BREACHES,
@@ -37,44 +38,54 @@ from hybrid_lrp.instances.runtime.kernels import hot, step
 from hybrid_lrp.instances.runtime.random import below, uniform
 
 BLINK_ODDS = 100  # one place in so many is overlooked
+FAR_ROUTE_CHANCE = 0.2
+USUAL_LANE_RANK = 8  # few lanes near a stop are longer than the way to this neighbour
 
 
 class Insertion(NamedTuple):
     price: float
     after: int  # the node to follow, or NONE for a new route
-    depot: int  # of a new route
+    depot: int  # of a new route; NONE here too where no place was found
     vehicle: int
 
 
 @step
-def reinsert_removed(network: Network, state: State, reach: int, home: int) -> None:
+def reinsert_removed(network: Network, state: State, reach: int, home: int, limit: float) -> bool:
     """Put each removed stop near its `reach` nearest neighbours, or on a new route.
 
     A `reach` past the neighbour list tries every route. A `home` other than NONE fixes the depot.
+    Gives up, and returns False, once the plan's price would reach `limit`.
     """
     sort_removed(network, state)
     counters = state.counters[0]
     for entry in range(counters.removed):
         stop = state.removed[entry]
-        best = best_in_routes(network, state, stop, reach, home)
-        if best.after == NONE or counters.driven < counters.most_driven:
+        best = Insertion(limit - weighted(counters.weights, counters.amounts), NONE, NONE, 0)
+        best = best_in_whole_routes(network, state, stop, reach, home, best)
+        best = best_beside_neighbours(network, state, stop, reach, home, best)
+        if best.price == math.inf or counters.driven < counters.most_driven:
             best = best_new_route(network, state, stop, home, best)
+        if best.after == NONE and best.depot == NONE:
+            return False
         insert(network, state, stop, best)
+    return True
 
 
 @hot
 def sort_removed(network: Network, state: State) -> None:
-    """At random, or by demand, or by the distance from a depot, far or near first."""
-    rule = below(state.random, 11)
+    """As removed or the reverse, at random, by demand, or by the distance from a depot."""
+    rule = below(state.random, 12)
     for entry in range(state.counters[0].removed):
         stop = state.removed[entry]
-        if rule < 4:
+        if rule < 2:
+            key = float(entry if rule else -entry)
+        elif rule < 6:
             key = uniform(state.random)
-        elif rule < 8:
+        elif rule < 9:
             key = -network.stops[stop].demand
         else:
             key = distance(network, stop, network.stop_count + state.near_depots[stop, 0])
-            key = -key if rule < 10 else key
+            key = -key if rule < 11 else key
         slot = entry
         while slot > 0 and state.sort_keys[slot - 1] > key:
             state.sort_keys[slot] = state.sort_keys[slot - 1]
@@ -95,16 +106,14 @@ def insert(network: Network, state: State, stop: int, where: Insertion) -> None:
 
 
 @hot
-def best_in_routes(network: Network, state: State, stop: int, reach: int, home: int) -> Insertion:
-    """Try whole routes first, whose price then rules out most places beside the neighbours.
-
-    The whole routes are those that this iteration changed, and one at random or else all.
-    """
-    counters, best = state.counters[0], Insertion(math.inf, NONE, 0, 0)
-    changed, near = counters.routes_saved, min(reach, network.neighbours.shape[1])
-    first, others = 0, counters.in_use
-    if reach == near and others > 0:
-        first, others = below(state.random, others), 1
+def best_in_whole_routes(
+    network: Network, state: State, stop: int, reach: int, home: int, best: Insertion
+) -> Insertion:
+    """Those that this iteration changed, and now and then one at random, or else all."""
+    counters = state.counters[0]
+    changed, first, others = counters.routes_saved, 0, counters.in_use
+    if reach <= network.neighbours.shape[1] and others > 0:
+        first, others = below(state.random, others), int(uniform(state.random) < FAR_ROUTE_CHANCE)
     for index in range(changed + others):
         number = (
             state.saved_route_ids[index]
@@ -119,7 +128,20 @@ def best_in_routes(network: Network, state: State, stop: int, reach: int, home: 
             detour, after = least_detour(network, state, stop, last, places)
             if after != NONE and (floor + network.least_rate * detour < best.price or detour < 0):
                 best = better_of(network, state, stop, detour, after, home, best)
+    return best
+
+
+@hot
+def best_beside_neighbours(
+    network: Network, state: State, stop: int, reach: int, home: int, best: Insertion
+) -> Insertion:
+    """Nearest first, until even a place on a long lane could not beat `best`."""
+    near = min(reach, network.neighbours.shape[1])
+    long_lane = network.separations[stop, min(USUAL_LANE_RANK, near - 1)]
     for rank in range(1, near):
+        shortest = 2 * network.separations[stop, rank] - long_lane
+        if network.stops[stop].least_assignment_cost + network.least_rate * shortest > best.price:
+            break
         neighbour = network.neighbours[stop, rank]
         node = state.nodes[neighbour]
         ahead = detour_after(network, state, stop, node.previous)

@@ -11,7 +11,8 @@ from hybrid_lrp.heuristics.search.routed.routing.state import (
 from hybrid_lrp.instances.runtime.kernels import hot, step
 from hybrid_lrp.instances.runtime.random import below, uniform
 
-LONGEST_STRING = 10
+LONGEST_STRING = 6
+FEWEST_STRINGS = 2  # where vehicles are full, the stops of one string can only go back
 SPLIT_CHANCE = 0.5
 
 
@@ -19,7 +20,8 @@ SPLIT_CHANCE = 0.5
 def remove_strings(network: Network, state: State, seed: int, mean_removed: float) -> None:
     counters = state.counters[0]
     longest = min(LONGEST_STRING, network.stop_count / max(counters.in_use, 1))
-    strings = int(1 + uniform(state.random) * max(4 * mean_removed / (1 + longest) - 1, 1.0))
+    spread = 4 * mean_removed / (1 + longest) + 1 - 2 * FEWEST_STRINGS
+    strings = int(FEWEST_STRINGS + uniform(state.random) * max(spread, 1.0))
     counters.query += 1
     for rank in range(network.neighbours.shape[1]):
         stop = network.neighbours[seed, rank]

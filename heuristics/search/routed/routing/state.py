@@ -63,6 +63,7 @@ COUNTERS = record(
     in_use="i8",  # `slots[:in_use]` are the routes
     fresh="i8",  # and this many more were begun in this iteration
     removed="i8",
+    focused="i8",
     driven="f8",  # routes that have a stop
     most_driven="f8",  # no further route is begun while another place exists
     unsynced="i8",
@@ -81,6 +82,7 @@ class Network(NamedTuple):
     transposed: Floats
     points: Floats  # [spot, 3]: on a plane, or on the unit sphere
     neighbours: NDArray[np.uint32]  # [stop, rank]: the stop itself, then the nearest
+    separations: Floats  # [stop, rank]: the shorter way between the stop and that neighbour
     assignment_cost: Floats  # [stop, depot]; empty where all are 0
     stop_count: int
     is_dense: bool
@@ -111,6 +113,7 @@ class State(NamedTuple):
     slots: Ints  # route numbers, those in use first
     slot_of: Ints
     seen_at: Ints  # per route, the last look-up that saw it
+    focus: Ints  # the stops around which changes are made
     removed: Ints  # stops that wait to be put back
     sort_keys: Floats
     # What this iteration changed, as it was before.
@@ -152,6 +155,7 @@ def new_state(network: Network, site_count: int) -> State:
         slots=np.zeros(routes - 1, np.int64),
         slot_of=np.zeros(routes, np.int64),
         seen_at=np.zeros(routes, np.int64),
+        focus=np.zeros(stops, np.int64),
         removed=np.zeros(MOST_REMOVED, np.int64),
         sort_keys=np.zeros(MOST_REMOVED),
         saved_nodes=np.zeros(nodes, NODE),

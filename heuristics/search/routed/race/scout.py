@@ -6,26 +6,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybrid_lrp.heuristics.search.routed.annealer import Candidate
-from hybrid_lrp.heuristics.search.routed.budget import Budget
-from hybrid_lrp.heuristics.search.routed.crew import Crew
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate
 from hybrid_lrp.heuristics.search.routed.layouts.data import Items
 from hybrid_lrp.heuristics.search.routed.layouts.items import route_items, stop_items
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose
-from hybrid_lrp.heuristics.search.routed.problem import Problem, tours_of, trips_of
+from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.heuristics.search.routed.race.budget import Budget
+from hybrid_lrp.heuristics.search.routed.race.crew import Crew
+from hybrid_lrp.heuristics.search.routed.tours import chosen, stops_on, sums_by_route
 from hybrid_lrp.instances.runtime.run import Run
 
 # The first estimate is rough, so it is made with more and with less weight on distance too.
-RADIAL_WEIGHTS = (1.0, 0.6, 1.6)
+RADIAL_WEIGHTS = (1.0, 1.6, 0.6)
 MOST_PARENTS = 3
 
 Estimate = tuple[Items, Layout | None]  # with the layout to walk from
 
 
 class Scout:
-    def __init__(self, problem: Problem, run: Run, crew: Crew, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, run: Run, crew: Crew, budget: Budget, may_relocate: bool
+    ) -> None:
         self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
         self._problem, self._run, self._crew, self._budget = problem, run, crew, budget
+        self._may_relocate = may_relocate
         self._draws = np.random.default_rng(run.seed)
 
     def note(self, candidates: Sequence[Candidate]) -> None:
@@ -37,7 +41,9 @@ class Scout:
 
     def first(self, wanted: int, effort: float) -> list[Candidate]:
         """Untried layouts that suit the stops."""
-        weights = RADIAL_WEIGHTS[: math.ceil(wanted / 4)]
+        if not self._may_relocate:
+            return []
+        weights = RADIAL_WEIGHTS[: max(math.ceil(wanted / 4), min(wanted, self._run.workers))]
         estimates: list[Estimate] = []
         for weight in weights:
             if not estimates or not self._run.should_stop():
@@ -46,14 +52,23 @@ class Scout:
 
     def near(self, ranked: Sequence[Candidate], wanted: int, effort: float) -> list[Candidate]:
         """Untried layouts that suit the routes of the best candidates, and begin from them."""
-        if self._run.should_stop():
+        if not self._may_relocate or self._run.should_stop():
             return []
         parents = [c for c in ranked[: min(wanted, MOST_PARENTS)] if len(c.tours.stops)]
         estimates = [(route_items(self._problem, p.tours), p.layout) for p in parents]
         return [
-            Candidate(layout, parents[index].tours, is_borrowed=True)
+            self.moved(parents[index], layout)
             for layout, index in self._propose(estimates, wanted, effort)
         ]
+
+    def moved(self, parent: Candidate, layout: Layout) -> Candidate:
+        """The parent's routes on another layout, with a focus on those that the change touches."""
+        tours, round_trips = parent.tours, self._problem.round_trips
+        old, new = (d[round_trips[d].argmin(axis=0)] for d in (parent.layout.depots, layout.depots))
+        is_touched = (sums_by_route(tours, old != new) > 0) | ~np.isin(tours.depots, layout.depots)
+        is_local = is_touched.any() and self._problem.trunk is None
+        focus = stops_on(tours, is_touched) if is_local else None
+        return Candidate(layout, tours, is_borrowed=True, focus=focus)
 
     def leaner(self, ranked: Sequence[Candidate], wanted: int) -> list[Candidate]:
         """The best candidates, each held to one route fewer, where the vehicles leave room.
@@ -66,11 +81,11 @@ class Scout:
             tours, routes = parent.tours, len(parent.tours.depots) - 1
             if len(found) >= wanted or routes < 1 or math.isinf(parent.cost):
                 continue
-            loads = np.add.reduceat(leg.demand[tours.stops], tours.starts[:-1])
+            loads = sums_by_route(tours, leg.demand)
             if loads.sum() <= routes * leg.fleet.capacity.max():
-                trips = trips_of(tours)
-                del trips[int(np.argmin(loads * self._draws.uniform(1, 1.5, len(loads))))]
-                found.append(Candidate(parent.layout, tours_of(trips), most_routes=routes))
+                light = np.argmin(loads * self._draws.uniform(1, 1.5, len(loads)))
+                rest = chosen(tours, np.arange(len(loads)) != light)
+                found.append(Candidate(parent.layout, rest, most_routes=routes))
         return found
 
     def _propose(
@@ -85,11 +100,11 @@ class Scout:
 
         lists = self._crew.map(search, estimates)
         self._budget.spend(effort)
-        chosen: list[tuple[Layout, int]] = []
+        picked: list[tuple[Layout, int]] = []
         for layouts in itertools.zip_longest(*lists):
             for index, layout in enumerate(layouts):
                 is_new = layout and layout.fixed_cost < self.tried.get(layout.key, math.inf)
-                if is_new and len(chosen) < wanted:
+                if is_new and len(picked) < wanted:
                     self.tried[layout.key] = layout.fixed_cost
-                    chosen.append((layout, index))
-        return chosen
+                    picked.append((layout, index))
+        return picked

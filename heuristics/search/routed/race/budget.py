@@ -1,12 +1,11 @@
 """The work left, in iterations, whether the limit was given in iterations or in seconds."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from hybrid_lrp.instances.runtime.run import Run
 
 GUESSED_RATE = 250_000  # iterations a second for each worker, until one is measured
+PACE_INTERVAL = 0.1  # seconds
 
 
 class Budget:
@@ -16,6 +15,7 @@ class Budget:
         # A small problem has no use for all its time.
         self.most_left = run.iterations or max(30_000, 150 * size**3)
         self._rate = float(GUESSED_RATE * run.workers)
+        self._last_measured: tuple[float, int | None] = 0.0, None
 
     @property
     def _left_in_time(self) -> float:
@@ -36,11 +36,12 @@ class Budget:
     def spend(self, iterations: float) -> None:
         self.most_left -= math.ceil(iterations)
 
-    @contextmanager
-    def timing(self) -> Iterator[Callable[[int], None]]:
-        """Yield a function that counts iterations, from which the rate is then measured."""
-        started, before = self._run.elapsed, self.most_left
-        yield self.spend
-        self.iterations += before - self.most_left
-        if (seconds := self._run.elapsed - started) > 0.02:
-            self._rate = (before - self.most_left) / seconds
+    def record(self, iterations: int) -> None:
+        """Count iterations of the routing kernel, and measure the pace of all work again."""
+        self.iterations += iterations
+        self.spend(iterations)
+        now, (then, left_then) = self._run.elapsed, self._last_measured
+        if left_then is None or now - then > PACE_INTERVAL:
+            if left_then is not None:
+                self._rate = (left_then - self.most_left) / (now - then)
+            self._last_measured = now, self.most_left

@@ -1,0 +1,71 @@
+"""What all stages of a race share: the budget, the workers, and the best plan so far."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from hybrid_lrp.heuristics.search.routed.annealer import Annealer
+from hybrid_lrp.heuristics.search.routed.candidate import Candidate, Trial
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, spare_capacity
+from hybrid_lrp.heuristics.search.routed.problem import Problem
+from hybrid_lrp.heuristics.search.routed.race.budget import Budget
+from hybrid_lrp.heuristics.search.routed.race.crew import Crew
+from hybrid_lrp.heuristics.search.routed.race.scout import Scout
+from hybrid_lrp.heuristics.search.routed.routing.anneal import Tuning
+from hybrid_lrp.instances.runtime.run import Run
+
+# Filling depots exactly takes long, so a layout with no room to spare has this much more luck.
+TIGHT_LUCK = 2.0
+
+
+class Track:
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        tuning: Tuning,
+        on_best: Callable[[Candidate], None] = lambda best: None,
+        may_relocate: bool = True,
+    ) -> None:
+        self.problem, self.run, self.stops = problem, run, len(problem.all_stops)
+        self.tuning = tuning
+        self.best: Candidate | None = None
+        self.budget = Budget(run, self.stops + len(problem.leg.depots))
+        self.crew = Crew(run)
+        self.scout = Scout(problem, run, self.crew, self.budget, may_relocate)
+        self._annealer = Annealer(problem, run, tuning)
+        self._on_best = on_best
+        self._tightness: dict[int, float] = {}
+
+    def attempt(self, trials: Sequence[Trial | Callable[[], Trial | None]]) -> list[Candidate]:
+        """The results of those that are made. Once time is up, only the first is still begun."""
+
+        def improve(
+            task: Trial | Callable[[], Trial | None], seeds: Sequence[int]
+        ) -> Candidate | None:
+            if task is not trials[0] and self.run.should_stop():
+                return None
+            trial = task if isinstance(task, Trial) else task()
+            return None if trial is None else self._annealer.improve(trial, seeds)
+
+        results = [result for result in self.crew.map(improve, trials) if result]
+        self.budget.record(sum(max(result.iterations, 1) for result in results))
+        leader = min(results, key=lambda result: result.cost, default=None)
+        if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
+            self.best = leader
+            self._on_best(leader)
+        return results
+
+    def luck(self, iterations: float) -> float:
+        """By how much so many iterations may well miss a layout's best cost."""
+        stops = self.stops
+        return self.problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
+
+    def tightness(self, layout: Layout) -> float:
+        """The further luck, as a multiple, of a layout whose depots are nearly full."""
+        if layout.key not in self._tightness:
+            demand = self.problem.leg.depot_demand
+            spare = spare_capacity(self.problem.sites, layout, demand.sum())
+            half_stops = len(layout.rows) * demand.mean() / 2
+            tightness = math.exp(-spare / half_stops) if half_stops else 0.0
+            self._tightness[layout.key] = TIGHT_LUCK * tightness
+        return self._tightness[layout.key]
