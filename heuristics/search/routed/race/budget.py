@@ -43,5 +43,5 @@ class Budget:
         now, (then, left_then) = self._run.elapsed, self._last_measured
         if left_then is None or now - then > PACE_INTERVAL:
             if left_then is not None:
-                self._rate = (left_then - self.most_left) / (now - then)
+                self._rate = (self._rate + (left_then - self.most_left) / (now - then)) / 2
             self._last_measured = now, self.most_left

@@ -46,7 +46,7 @@ def _first_run(track: Track) -> int:
 
 def _first_field(track: Track) -> list[Candidate]:
     field = track.scout.first(_affordable_field(track), FIRST_PROPOSALS_SHARE * track.budget.left)
-    # One run gives a first plan, and the pace from which all later runs are sized.
+    # An early plan. It also loads the kernels, after which less of the field may be affordable.
     iterations = min(TRIAL_RUN, track.budget.left / 20)
     track.attempt([Trial(entrant, iterations, 1.0) for entrant in field[:1]])
     size = _affordable_field(track)

@@ -25,8 +25,9 @@ def has_regions(problem: Problem) -> bool:
 def race_by_regions(track: Track, starts: Sequence[Candidate] = ()) -> Candidate | None:
     with track.crew:
         entrants = _first_plans(track, starts)
-        carver = Carver(track.problem, track.run.seed)
+        carver = None
         while track.best and len(track.best.tours.stops) and not track.budget.is_spent:
+            carver = carver or Carver(track.problem, track.run.seed)
             _improve_regions(track, track.best, carver)
         if not track.budget.is_spent:  # there is no plan yet to cut up
             Evolution(track, entrants).run()
