@@ -97,3 +97,21 @@ def test_regions_repeat_with_two_workers(small_regions):
     instance = lrp.generate("location-routing", customers=60, facilities=8, seed=2)
     first, second = (quick_solve(instance, "search", workers=2) for _ in range(2))
     assert first.plan == second.plan
+
+
+def test_a_plan_comes_early_where_the_cheapest_depots_cannot_be_packed(small_regions):
+    """Fifteen depots of 14 hold 200 units in sum, but each takes only three of the 50 loads."""
+    spots = np.random.default_rng(0).random((2, 80))
+    instance = lrp.from_tables(
+        problem="location-routing",
+        facilities={
+            "id": [f"F{number}" for number in range(30)],
+            "x": spots[0, :30],
+            "y": spots[1, :30],
+            "capacity": [14] * 30,
+            "opening_cost": [1000] * 30,
+        },
+        customers={"id": range(50), "x": spots[0, 30:], "y": spots[1, 30:], "demand": [4] * 50},
+    )
+    result = lrp.solve(instance, "search", iterations=1_000, workers=1)
+    assert len(result.plan.facilities) == 17

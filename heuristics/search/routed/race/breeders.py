@@ -80,6 +80,12 @@ class Breeders:
             found = track.scout.first(1, track.budget.left / 20)
         return [self._child(candidate, RELOCATED) for candidate in found]
 
+    def roomier(self) -> list[Child]:
+        """The mother with more depots, until a plan is found."""
+        track = self._track
+        found = [] if track.best else track.scout.roomier(self._population.mother().candidate)
+        return [self._child(replace(candidate, focus=None), RELOCATED) for candidate in found]
+
     def transplanted(self) -> list[Child]:
         """The mother's routes on a hopeful layout, whose own may have been unlucky."""
         mother, layout = self._population.mother().candidate, self._population.hopeful_layout()

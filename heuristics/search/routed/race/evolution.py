@@ -54,6 +54,7 @@ class Evolution:
             breeders.melted: 0.1,
             breeders.relocated: 0.7 if seeks_layouts else 0.08,
             breeders.leaner: 0.05,
+            breeders.roomier: 0.3,
         }
         is_early = share_left > 1 - FIRST_STAGE and self._population.size > 4
         return shares | {breeders.afresh: 0.7 if is_early else 0.02}

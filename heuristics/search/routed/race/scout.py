@@ -9,16 +9,22 @@ import numpy as np
 from hybrid_lrp.heuristics.search.routed.candidate import Candidate
 from hybrid_lrp.heuristics.search.routed.layouts.data import Items
 from hybrid_lrp.heuristics.search.routed.layouts.items import route_items, stop_items
-from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, propose
+from hybrid_lrp.heuristics.search.routed.layouts.proposals import (
+    Layout,
+    described,
+    plain_rows,
+    propose,
+)
 from hybrid_lrp.heuristics.search.routed.problem import Problem
 from hybrid_lrp.heuristics.search.routed.race.budget import Budget
 from hybrid_lrp.heuristics.search.routed.race.crew import Crew
-from hybrid_lrp.heuristics.search.routed.tours import chosen, stops_on, sums_by_route
+from hybrid_lrp.heuristics.search.routed.tours import chosen, mask_of, stops_on, sums_by_route
 from hybrid_lrp.instances.runtime.run import Run
 
 # The first estimate is rough, so it is made with more and with less weight on distance too.
 RADIAL_WEIGHTS = (1.0, 1.6, 0.6)
 MOST_PARENTS = 3
+ROOMIER_SHARE = 0.005  # of the open depots, rounded up
 
 Estimate = tuple[Items, Layout | None]  # with the layout to walk from
 
@@ -69,6 +75,22 @@ class Scout:
         is_local = is_touched.any() and self._problem.trunk is None
         focus = stops_on(tours, is_touched) if is_local else None
         return Candidate(layout, tours, is_borrowed=True, focus=focus)
+
+    def roomier(self, parent: Candidate) -> list[Candidate]:
+        """The parent with more depots, beside its fullest. Any plan comes before a good one."""
+        problem, leg, depots = self._problem, self._problem.leg, parent.layout.depots
+        if not self._may_relocate or problem.trunk is not None or not len(parent.tours.stops):
+            return []
+        loads = sums_by_route(parent.tours, leg.depot_demand)
+        excess = np.bincount(parent.tours.depots, loads, len(leg.depots)) - leg.depots.capacity
+        is_open = mask_of(depots, len(leg.depots))
+        wanted = min(math.ceil(ROOMIER_SHARE * len(depots)), leg.max_open - len(depots))
+        for full in depots[np.argsort(-excess[depots], kind="stable")[:wanted]]:
+            similar = problem.sites.similar[full]
+            is_open[similar[~(is_open | leg.depots.forced_closed)[similar]][:1]] = True
+        if is_open.sum() == len(depots):
+            return []
+        return [self.moved(parent, described(problem.sites, plain_rows(np.flatnonzero(is_open))))]
 
     def leaner(self, ranked: Sequence[Candidate], wanted: int) -> list[Candidate]:
         """The best candidates, each held to one route fewer, where the vehicles leave room.

@@ -1,6 +1,8 @@
 """A large plan is improved a few regions at a time, each as a small problem with its own race."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from hybrid_lrp.heuristics.search.routed.candidate import Candidate, Trial
 from hybrid_lrp.heuristics.search.routed.problem import Problem
@@ -14,7 +16,9 @@ MOST_STOPS_RACED_WHOLE = 1_000
 REGION = 200  # stops, about
 PASSES = 5  # over the whole plan, if that leaves each region enough iterations
 FEWEST_PER_STOP, MOST_PER_STOP = 150, 2_000
-LAYOUT_SHARE, FIRST_RUN_SHARE, FIRST_RUN_PER_STOP = 0.1, 0.1, 100
+LAYOUT_SHARE, FIRST_RUN_SHARE = 0.1, 0.1
+EARLY_RUN_PER_STOP, FIRST_RUN_PER_STOP = 2, 100
+TRIES = 4  # at a first feasible plan, of each kind
 
 
 def has_regions(problem: Problem) -> bool:
@@ -39,10 +43,23 @@ def _first_plans(track: Track, starts: Sequence[Candidate]) -> list[Candidate]:
     entrants = track.attempt([Trial(start, 0, 0.0) for start in starts])
     effort = LAYOUT_SHARE * min(track.budget.left, MOST_PER_STOP * track.stops)
     field = track.scout.first(track.run.workers, effort)
-    for per_stop in (2, FIRST_RUN_PER_STOP):  # the first is for an early plan
-        share = FIRST_RUN_SHARE * track.budget.left / track.run.workers
-        field = track.attempt([Trial(c, min(share, per_stop * track.stops), 1.0) for c in field])
-    return entrants + field
+    field = _run(track, field, EARLY_RUN_PER_STOP)
+    roomy = field[:1]
+    for _ in range(TRIES):
+        if roomy and not track.best:
+            roomy = _run(track, track.scout.roomier(roomy[0]), EARLY_RUN_PER_STOP)
+    # A tight layout gets several runs, as no region could close a depot that the whole can spare.
+    for _ in range(TRIES):
+        field = _run(track, field, FIRST_RUN_PER_STOP)
+        if any(math.isfinite(entrant.cost) for entrant in field):
+            break
+    return entrants + field + roomy
+
+
+def _run(track: Track, field: list[Candidate], per_stop: int) -> list[Candidate]:
+    share = FIRST_RUN_SHARE * track.budget.left / track.run.workers
+    iterations = min(share, per_stop * track.stops)
+    return track.attempt([Trial(replace(c, focus=None), iterations, 1.0) for c in field])
 
 
 def _improve_regions(track: Track, plan: Candidate, carver: Carver) -> None:
