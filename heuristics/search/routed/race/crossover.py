@@ -1,4 +1,4 @@
-"""Route exchange (after Nagata and Kobayashi 2010): one parent's routes in the other's plan."""
+"""Selective route exchange: some of one parent's routes in the other's plan."""
 
 import numpy as np
 

@@ -15,7 +15,7 @@ from hybrid_lrp.heuristics.search.routed.tours import links_of
 from hybrid_lrp.instances.arrays import Floats, Ints
 
 # Members with one layout differ in at least this share of their links at first, and the share
-# falls to nothing by the end (Segura et al. 2016).
+# falls to nothing by the end.
 FIRST_SPACING = 0.5
 # The shares of its luck with which a layout is credited: to get a turn, and to keep members.
 HOPE, PROTECTION = 1.0, 0.5
