@@ -38,10 +38,11 @@ def layout_of(sites: Sites, depots: Ints, random: RandomState) -> Ints:
 
 
 @kernel
-def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, float, float]:
-    """A layout's key, its fixed cost, and the most demand that it can serve."""
-    key, cost = layout_keys(sites, rows, len(rows))[1], fixed_cost(sites, scratch, rows, len(rows))
-    return key, cost[0], most_served(sites, scratch, rows, len(rows))
+def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, float, float, float]:
+    """A layout's key, its fixed cost, the most demand that it can serve, and its broken rules."""
+    key = layout_keys(sites, rows, len(rows))[1]
+    cost, breaches = fixed_cost(sites, scratch, rows, len(rows))
+    return key, cost, most_served(sites, scratch, rows, len(rows)), breaches
 
 
 @kernel

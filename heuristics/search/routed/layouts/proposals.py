@@ -43,8 +43,17 @@ def plain_rows(depots: Ints) -> Ints:
 
 
 def described(sites: Sites, rows: Ints) -> Layout:
-    key, cost, _ = describe(sites, new_scratch(sites, 0), rows)
+    key, cost, _, _ = describe(sites, new_scratch(sites, 0), rows)
     return Layout(rows, int(key), cost)
+
+
+def without_depot(sites: Sites, layout: Layout, depot: int) -> Layout | None:
+    """None if too few depots would be left, or if its trunk route cannot do without it."""
+    rows = layout.rows[layout.depots != depot]
+    if len(rows) < max(sites.min_open, 1):
+        return None
+    key, cost, _, breaches = describe(sites, new_scratch(sites, 0), rows)
+    return None if breaches else Layout(rows, int(key), cost)
 
 
 def spare_capacity(sites: Sites, layout: Layout, demand: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from hybrid_lrp.heuristics.search.routed.annealer import Annealer
 from hybrid_lrp.heuristics.search.routed.candidate import Candidate, Trial
+from hybrid_lrp.heuristics.search.routed.idle_depots import without_idle_depots
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import Layout, spare_capacity
 from hybrid_lrp.heuristics.search.routed.problem import Problem
 from hybrid_lrp.heuristics.search.routed.race.budget import Budget
@@ -33,11 +34,15 @@ class Track:
         self.crew = Crew(run)
         self.scout = Scout(problem, run, self.crew, self.budget, may_relocate)
         self._annealer = Annealer(problem, run, tuning)
-        self._on_best = on_best
+        self._on_best, self._may_relocate = on_best, may_relocate
         self._tightness: dict[int, float] = {}
 
     def attempt(self, trials: Sequence[Trial | Callable[[], Trial | None]]) -> list[Candidate]:
-        """The results of those that are made. Once time is up, only the first is still begun."""
+        """The results of those that are made. Once time is up, only the first is still begun.
+
+        A result keeps its idle depots, which more work may put to use. If closing them gives the
+        best plan so far, that plan comes last.
+        """
 
         def improve(
             task: Trial | Callable[[], Trial | None], seeds: Sequence[int]
@@ -49,10 +54,12 @@ class Track:
 
         results = [result for result in self.crew.map(improve, trials) if result]
         self.budget.record(sum(max(result.iterations, 1) for result in results))
-        leader = min(results, key=lambda result: result.cost, default=None)
+        leader = min(map(self._trimmed, results), key=lambda result: result.cost, default=None)
         if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
             self.best = leader
             self._on_best(leader)
+            if leader not in results:
+                results.append(leader)
         return results
 
     def luck(self, iterations: float) -> float:
@@ -69,3 +76,6 @@ class Track:
             tightness = math.exp(-spare / half_stops) if half_stops else 0.0
             self._tightness[layout.key] = TIGHT_LUCK * tightness
         return self._tightness[layout.key]
+
+    def _trimmed(self, result: Candidate) -> Candidate:
+        return without_idle_depots(self.problem, result) if self._may_relocate else result
