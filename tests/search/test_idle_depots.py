@@ -1,8 +1,10 @@
 """The best plan pays for no depot that it can do without."""
 
+import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
+from hybrid_lrp.heuristics.search.routed import first_feasible
 from hybrid_lrp.heuristics.search.routed.candidate import Trial
 from hybrid_lrp.heuristics.search.routed.plans import candidate_of, plan_of, problem_of
 from hybrid_lrp.heuristics.search.routed.race.track import Track
@@ -44,6 +46,13 @@ def test_idle_depots_close_as_far_as_the_rules_allow(changes, depots, cost):
         problem="location-routing", facilities=DEPOTS, customers=[SHOP], vehicles=[VAN]
     )
     assert best_from(instance.with_changes(changes), [DELIVERY]) == (depots, pytest.approx(cost))
+
+
+def test_repair_closes_the_given_depots_that_it_leaves_idle():
+    instance = lrp.from_tables(
+        problem="location-routing", facilities=DEPOTS, customers=[SHOP], vehicles=[VAN]
+    )
+    assert list(first_feasible(instance, Run(iterations=1), np.arange(3)).facilities) == ["busy"]
 
 
 def test_a_depot_that_serves_only_its_host_is_not_idle():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hybrid_lrp.heuristics.search.routed.candidate import Candidate
+from hybrid_lrp.heuristics.search.routed.idle_depots import without_idle_depots
 from hybrid_lrp.heuristics.search.routed.layouts.proposals import described, plain_rows
 from hybrid_lrp.heuristics.search.routed.no_customers import plan_without_customers
 from hybrid_lrp.heuristics.search.routed.plans import candidate_of, plan_of, problem_of
@@ -74,15 +75,16 @@ def first_feasible(
     size = len(instance.customers) + len(instance.facilities)
     for effort in (30, 300, 3_000, 30_000):
         for attempt in attempts[-1 if effort > 300 else 0 :]:
-            plan = _first_plan(attempt, run.subproblem(iterations=effort * size, workers=1))
-            if plan is not None or run.should_stop():
-                return plan
+            found = _first_found(attempt, run.subproblem(iterations=effort * size, workers=1))
+            if found is not None:
+                return plan_of(problem, without_idle_depots(problem, found))
+            if run.should_stop():
+                return None
     return None
 
 
-def _first_plan(problem: Problem, run: Run) -> Plan | None:
-    best = race(Track(problem, run, Tuning(), lambda best: run.stop()))
-    return plan_of(problem, best) if best else None
+def _first_found(problem: Problem, run: Run) -> Candidate | None:
+    return race(Track(problem, run, Tuning(), lambda best: run.stop()))
 
 
 def _fixed(problem: Problem, open_facilities: Ints) -> Problem | None:
