@@ -141,7 +141,6 @@ def test_a_worker_ignores_the_users_modules_and_ends_with_its_parent(tmp_path):
 import os, sys
 from hybrid_lrp.formulations.highs import Program, solve_program
 from hybrid_lrp.instances.runtime.run import Run
-from tests.support import ROOT
 sys.path.insert(0, "")
 print(solve_program(Program([2], [[1]], 3), Run(), isolate=True).objective, flush=True)
 os._exit(0)
