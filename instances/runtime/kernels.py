@@ -10,6 +10,7 @@
 import atexit
 import functools
 import hashlib
+import importlib.util
 import os
 import re
 import shutil
@@ -37,7 +38,7 @@ def kernel(function: Function) -> Function:
     if root is not None and function.__module__.startswith("hybrid_lrp."):
         # numba's own cache misses an edit to a callee in another file, so key it on all of them.
         users_setting = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
+        numba.config.CACHE_DIR = str(root / source_digest(function.__module__))
         try:
             compiled.enable_caching()
         finally:
@@ -89,7 +90,7 @@ def _cache_root() -> Path | None:
 
 
 @functools.cache
-def _source_digest(module: str) -> str:
+def source_digest(module: str) -> str:
     """A hash of a module and of all that it imports from this package."""
     sources: dict[str, str] = {}
     waiting = [module]
@@ -97,20 +98,25 @@ def _source_digest(module: str) -> str:
         if (name := waiting.pop()) not in sources:
             sources[name] = _source(name)
             for parent, names in _OWN_IMPORT.findall(sources[name]):
-                waiting += [parent, *(f"{parent}.{n}" for n in re.findall(r"\w+", names))]
+                waiting += [parent, *_submodules(parent, re.findall(r"\w+", names))]
     text = "".join(source for _, source in sorted(sources.items()))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 @functools.cache
 def _source(module: str) -> str:
-    """The text of one of our modules, or "" where the name is not a module's."""
-    # Installed or in a checkout, the three solver folders stand beside `instances`.
-    path = Path(__file__).parents[2].joinpath(*module.split(".")[1:])
-    for file in (path.with_name(f"{path.name}.py"), path / "__init__.py"):
-        if file.is_file():
-            return file.read_text(encoding="utf-8")
-    return ""
+    """A miss is an error: a digest without this text would keep stale machine code in use."""
+    spec = importlib.util.find_spec(module)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(f"there is no source for {module}")
+    return Path(spec.origin).read_text(encoding="utf-8")
+
+
+def _submodules(parent: str, names: list[str]) -> list[str]:
+    """Those of the names imported from `parent` that are modules."""
+    if not hasattr(importlib.import_module(parent), "__path__"):
+        return []
+    return [f"{parent}.{name}" for name in names if importlib.util.find_spec(f"{parent}.{name}")]
 
 
 class _PauseTheClock(event.Listener):
