@@ -3,7 +3,7 @@
 The names in `__all__` are the public interface. Modules below this one are private.
 """
 
-from hybrid_lrp.check import Audit, Violation
+from hybrid_lrp.checker import Audit, Violation
 from hybrid_lrp.formulations.models import model
 from hybrid_lrp.instances.building.build import from_tables
 from hybrid_lrp.instances.costs import cost_per_km, trip_cost
@@ -11,9 +11,9 @@ from hybrid_lrp.instances.errors import InputError, InputWarning
 from hybrid_lrp.instances.examples import example
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.io.readers import read
+from hybrid_lrp.instances.io.writers import write_instance
 from hybrid_lrp.instances.plan import Flow, Plan, Route
-from hybrid_lrp.instances.readers import read
-from hybrid_lrp.instances.writers import write_instance
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import read_result
 from hybrid_lrp.solving.bounding import Bound, bound, check

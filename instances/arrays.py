@@ -9,9 +9,15 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+Records = NDArray[Any]  # of a `record` type
 
 # Sums of demands, distances and times keep their limits to this, so that 0.1 + 0.2 fits in 0.3.
 SUM_TOLERANCE = 1e-9
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    """The type of an array whose rows a kernel reads by field, as in `stops[3].demand`."""
+    return np.dtype(list(fields.items()), align=True)
 
 
 def with_tolerance(limit: Any) -> Any:

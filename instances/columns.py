@@ -38,6 +38,16 @@ NOT_GIVEN = math.nan
 
 
 @dataclass(frozen=True)
+class Feature:
+    """An optional rule or cost, which an instance turns on by filling in a column or a setting."""
+
+    name: str
+    meaning: str
+    # Leaving it out can only lower the optimum, and changes no plan's cost. So a bound may do that.
+    only_tightens: bool
+
+
+@dataclass(frozen=True)
 class Column:
     """One column of a table, or one setting."""
 
@@ -48,10 +58,15 @@ class Column:
     required: bool = False
     choices: tuple[str, ...] = ()
     refers_to: str = ""  # the table that a REFERENCE names
+    feature: Feature | None = None  # what any value but the blank one turns on
 
     def is_blank(self, value: Any) -> bool:
         """Whether a stored value can be written as a blank cell."""
         return bool(value == self.blank or value != value)
+
+    def is_filled(self, values: Any) -> bool:
+        """Whether a stored value, or any in an array, is not blank."""
+        return bool(np.any((values != self.blank) & (values == values)))
 
 
 def column(kind: Kind, meaning: str, blank: Any = None, **details: Any) -> Any:
@@ -76,6 +91,7 @@ class Table:
 
     table_name: ClassVar[str]
     used_by: ClassVar[tuple[str, ...]] = PROBLEMS
+    feature: ClassVar[Feature | None] = None  # what having the table at all turns on
 
     def __post_init__(self) -> None:
         for values in self._arrays().values():

@@ -56,6 +56,9 @@ class ListedDistances:
     destinations: Ints
     lengths: Floats
 
+    def __len__(self) -> int:
+        return len(self.lengths)
+
     def between(self, origins: Any, destinations: Any, leg: str = "delivery") -> Floats:
         """Distances between places; the two index arrays broadcast against each other."""
         if self.place_count <= MOST_PLACES_KEPT_DENSE:

@@ -1,6 +1,6 @@
 """The validated, immutable description of one problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.distances import Distances
+from hybrid_lrp.instances.distances import ComputedDistances, Distances
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.schema import (
     ROUTED,
@@ -22,7 +22,9 @@ from hybrid_lrp.instances.schema import (
     Settings,
     Sources,
     Supply,
+    Switch,
     Vehicles,
+    switches,
 )
 
 DEFAULT_VEHICLE = "vehicle"
@@ -70,6 +72,11 @@ class Instance:
         return self.problem in ROUTED
 
     @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of the optional rules and costs that it uses, such as `max-duration`."""
+        return frozenset(switch.feature.name for switch in switches_on(self))
+
+    @cached_property
     def hosts(self) -> Ints:
         """For each facility the position of its host among the customers, or -1."""
         index = self.customers.index
@@ -115,3 +122,13 @@ class Instance:
         from hybrid_lrp.instances.building.unbuild import instance_document
 
         return instance_document(self)
+
+
+def switches_on(instance: Instance) -> Iterator[Switch]:
+    """The settings, columns and tables that give an instance its features."""
+    for switch in switches():
+        table = getattr(instance, switch.table)
+        if instance.problem not in switch.problems or isinstance(table, ComputedDistances):
+            continue
+        if switch.column.is_filled(getattr(table, switch.name)) if switch.column else len(table):
+            yield switch

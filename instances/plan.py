@@ -78,6 +78,6 @@ class Plan:
     @staticmethod
     def from_dict(document: Any) -> "Plan":
         """Read the `plan` of result format 1. An absent list is empty."""
-        from hybrid_lrp.instances.readers.plans import plan_from_document
+        from hybrid_lrp.instances.io.readers.plans import plan_from_document
 
         return plan_from_document(document)

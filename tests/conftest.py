@@ -1,3 +1,5 @@
+import os
+
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -12,5 +14,8 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    # Users get a warning. Here it is an error, in the processes that tests start too.
+    config.addinivalue_line("filterwarnings", "error:a false proof")
+    os.environ["PYTHONWARNINGS"] = "error:a false proof"
     # Many tests leave out the demands or the lanes that they have no use for.
     config.addinivalue_line("filterwarnings", "ignore:.*(no customer has a demand|has no row for)")

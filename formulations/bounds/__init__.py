@@ -1,7 +1,7 @@
 """Lower bounds for all five problems: an instant one, and a ladder of better ones."""
 
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run
 
 
 def instant_bound(instance: Instance) -> float:
@@ -15,15 +15,15 @@ def instant_bound(instance: Instance) -> float:
     return flows.instant_bound(instance)
 
 
-def climb(instance: Instance, run: Run, exact: bool = True) -> Outcome:
+def improve_bound(instance: Instance, run: Run, exact: bool = True) -> Outcome:
     """Report ever better bounds to `run`, until it stops or no rung is left.
 
     `exact=False` leaves the compact model to a caller that solves it itself.
     """
     if instance.is_routed:
-        from hybrid_lrp.formulations.bounds.routed.ladder import climb as climb_routed
+        from hybrid_lrp.formulations.bounds.routed.sequence import improve_bound as improve_routed
 
-        return climb_routed(instance, run, exact)
+        return improve_routed(instance, run, exact)
     from hybrid_lrp.formulations.bounds import flows
 
-    return flows.climb(instance, run, exact)
+    return flows.improve_bound(instance, run, exact)

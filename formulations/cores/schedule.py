@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.cores.builder import Builder, Term
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.stock import TRIP_TOLERANCE, Schedule, StockNetwork
+from hybrid_lrp.instances.solver.stock import TRIP_TOLERANCE, Schedule, StockNetwork
 
 NOISE = 1e-9  # of an amount, relative to its limit
 

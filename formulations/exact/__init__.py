@@ -9,10 +9,13 @@ from hybrid_lrp.formulations import models
 from hybrid_lrp.formulations.exact.claims import Report, Verdict, until_trusted
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.size import is_tiny, model_size
+from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.parameters import parameter
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.parameters import parameter
+from hybrid_lrp.instances.solver.run import Outcome, Run
+
+KEEPS = FORMAT_1
 
 __all__ = ["Parameters", "model_size", "solve", "solve_model"]
 
@@ -42,7 +45,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
 
     def attempt(options: Mapping[str, Any], report: Report) -> Verdict | None:
-        arguments = instance, formulation, run.board.plan or run.start, options
+        arguments = instance, formulation, run.best.plan or run.start, options
         if is_tiny(instance, formulation):
             return _build_and_solve(*arguments, run, report)
         return call_in_worker(_build_and_solve, arguments, run, report, share_plans)
@@ -50,7 +53,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     try:
         outcome = until_trusted(attempt, run)
     except WorkerDied as error:
-        return Outcome(run.board.plan, reason=str(error), details={"stopped": "solver failure"})
+        return Outcome(run.best.plan, reason=str(error), details={"stopped": "solver failure"})
     if instance.is_routed:
         outcome.details["formulation"] = formulation
     if outcome.infeasible:
@@ -61,15 +64,15 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
 def solve_model(model: Any, run: Run) -> Outcome:
     """Solve a model from `models.model` that may have more constraints or another objective.
 
-    The objective must be minimised and never negative. Its values and bounds go to the run's
-    board, so give this a `run.subproblem()`. The model is left holding the plan.
+    The objective must be minimised and never negative. Its values and bounds go to the
+    run, so give this a `run.subproblem()`. The model is left holding the plan.
     """
     from hybrid_lrp.formulations.exact.solver import ModelSolver
 
     solver = ModelSolver(model)
 
     def attempt(options: Mapping[str, Any], report: Report) -> Verdict:
-        return solver.solve(run.board.plan or run.start, options, run, report, isolate=None)
+        return solver.solve(run.best.plan or run.start, options, run, report, isolate=None)
 
     outcome = until_trusted(attempt, run)
     solver.load_best()

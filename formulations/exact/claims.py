@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run, is_refuted, warn_of_false_proof
 
 BOUND_NAME = "mip"
 # By how a solve went wrong, the options for the next.
@@ -36,21 +36,24 @@ Attempt = Callable[[Mapping[str, Any], Report], Verdict | None]
 def until_trusted(attempt: Attempt, run: Run) -> Outcome:
     """Solve, and again with safer options if the claim is refuted or the solution imprecise."""
     options: dict[str, Any] = {}
-    verdict, claims = Verdict("stopped"), _Claims(run)
+    verdict, claims, claimed = Verdict("stopped"), _Claims(run), 0.0
     while not run.should_stop():
         claims.bound = 0.0
         verdict = attempt(options, claims.hear) or Verdict("stopped")
-        if claims.are_refuted(verdict):
-            run.board.withdraw(BOUND_NAME)
+        claimed = math.inf if verdict.status == "infeasible" else claims.bound
+        if is_refuted(claimed, run.best.cost):
+            run.best.withdraw(BOUND_NAME)
             verdict = verdict._replace(status="failed")
         safer = SAFER_OPTIONS.get(verdict.status, {})
         if safer.keys() <= options.keys():
             break
         options |= safer
+    if verdict.status == "failed" and is_refuted(claimed, run.best.cost):  # with safer options too
+        warn_of_false_proof(claimed, run.best.cost, BOUND_NAME)
     details: dict[str, Any] = {"nodes": verdict.nodes}
     if verdict.status in ("failed", "imprecise", "unbounded"):
         details["stopped"] = "solver failure"
-    return Outcome(run.board.plan, infeasible=verdict.status == "infeasible", details=details)
+    return Outcome(run.best.plan, infeasible=verdict.status == "infeasible", details=details)
 
 
 class _Claims:
@@ -63,7 +66,3 @@ class _Claims:
         else:
             self.bound = max(self.bound, news.value)
             self.run.proved(news.value, BOUND_NAME)  # one that is too high ends the attempt
-
-    def are_refuted(self, verdict: Verdict) -> bool:
-        claimed = math.inf if verdict.status == "infeasible" else self.bound
-        return claimed > self.run.board.cost * (1 + OPTIMALITY_GAP) + 1e-9

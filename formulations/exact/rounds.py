@@ -14,7 +14,7 @@ from hybrid_lrp.formulations.highs import LinearProgram, Program
 from hybrid_lrp.formulations.highs.from_pyomo import CompiledModel
 from hybrid_lrp.formulations.highs.scaling import scale
 from hybrid_lrp.formulations.models.routing.flow_leg import FlowLeg
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 SHARE_OF_TIME = 0.5
 MOST_ROUNDS = 60

@@ -16,7 +16,7 @@ from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Run, relative_gap
+from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP, Run, relative_gap
 
 PROOF_OPTIONS = {
     "mip_heuristic_effort": 0.0,
@@ -82,14 +82,14 @@ class ModelSolver:
         return "stopped" if bound >= part.rest_costs else "imprecise"
 
     def _best_point(self, other: Floats | None, run: Run) -> Floats | None:
-        return self._best if self.cost < math.inf and self.cost <= run.board.cost else other
+        return self._best if self.cost < math.inf and self.cost <= run.best.cost else other
 
     def _is_proven(self, bound: float, run: Run) -> bool:
         gap = relative_gap(self._known_cost(run), max(bound, 0.0))
         return gap <= max(run.gap, OPTIMALITY_GAP)
 
     def _known_cost(self, run: Run) -> float:
-        return min(self.cost, run.board.cost)
+        return min(self.cost, run.best.cost)
 
     def _parts(self, run: Run, report: Report, isolate: bool | None) -> Iterable[Part]:
         def on_bound(bound: float) -> None:
@@ -147,9 +147,9 @@ class ModelSolver:
         return self.compiled.values()
 
     def _offer(self, run: Run) -> Floats | None:
-        """The board's plan, once, if another method has found a better one."""
-        plan = run.board.plan
-        if plan is None or plan is self._offered or self._has_matched(run.board.cost):
+        """The run's best plan, once, if another method has found a better one."""
+        plan = run.best.plan
+        if plan is None or plan is self._offered or self._has_matched(run.best.cost):
             return None
         self._offered = plan
         return self._values_of(plan)

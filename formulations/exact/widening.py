@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.formulations.highs import Program, solve_program
-from hybrid_lrp.instances.runtime.run import Run, relative_gap
+from hybrid_lrp.instances.solver.run import Run, relative_gap
 
 FIRST_COLUMNS, GROWTH = 600, 4
 LP_SHARE_OF_TIME = 0.4

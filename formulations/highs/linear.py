@@ -10,7 +10,7 @@ from scipy import sparse
 from hybrid_lrp.formulations.highs.program import Program, Solution, spread
 from hybrid_lrp.formulations.highs.session import load, packed, require, run_highs, set_options
 from hybrid_lrp.instances.arrays import Ints
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 # A callback on every pivot would wait for the GIL, so a long solve goes in slices, each twice
 # as long as the last, and looks for a request to stop between them.

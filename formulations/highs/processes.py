@@ -17,7 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.15  # between asking a worker to stop and killing it
@@ -40,7 +40,7 @@ def call_in_worker(
 ) -> Returned | None:
     """`function(*arguments, run, report)` in another process; None if that had to be killed.
 
-    The function must be importable. Its run has the limits of this one, and a board of its own,
+    The function must be importable. Its run has the limits of this one, and a `best` of its own,
     which with `share_plans` hears of the best plans on this one. What the function passes to
     `report` reaches `on_report` in this thread, and its errors are raised here.
     """
@@ -69,9 +69,9 @@ def _follow(
     """Pass reports on until the call ends, and give its last message."""
     kill_at, shared, share_at = None, None, 0.0
     while kill_at is None or time.monotonic() < kill_at:
-        if share_plans and run.board.plan is not shared and time.monotonic() > share_at:
-            shared, share_at = run.board.plan, time.monotonic() + SHARE_SECONDS
-            worker.send(("found", run.board.cost, shared))
+        if share_plans and run.best.plan is not shared and time.monotonic() > share_at:
+            shared, share_at = run.best.plan, time.monotonic() + SHARE_SECONDS
+            worker.send(("found", run.best.cost, shared))
         if kill_at is None and run.should_stop():
             worker.send(("stop",))
             kill_at = time.monotonic() + GRACE_SECONDS

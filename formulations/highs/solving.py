@@ -10,7 +10,7 @@ from hybrid_lrp.formulations.highs.program import Program, Solution
 from hybrid_lrp.formulations.highs.scaling import Scaled, scale
 from hybrid_lrp.formulations.highs.session import load, run_highs
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Run
+from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP, Run
 
 # Up to this many coefficients HiGHS keeps its own time limit well enough.
 TINY_MIP, TINY_LP = 4_000, 50_000
@@ -36,7 +36,7 @@ def solve_program(
 ) -> Solution:
     """Solve until done, until the relative `gap` or `node_limit` is reached, or `run` should stop.
 
-    Nothing is written to the run's board: only the caller knows whether a bound on this program
+    Nothing is reported to the run: only the caller knows whether a bound on this program
     holds for the whole problem. `start` needs every integer column right; HiGHS recomputes the
     others if they do not fit. `on_incumbent(values, objective)` and `on_bound(bound)` hear of each
     improvement, the last included, in the caller's thread. `options` are HiGHS's own.

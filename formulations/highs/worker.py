@@ -9,7 +9,7 @@ import time
 import traceback
 from typing import Any
 
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 
 def _listen(calls: "queue.SimpleQueue[Any]") -> None:

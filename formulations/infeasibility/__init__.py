@@ -4,7 +4,7 @@ from itertools import chain
 
 from hybrid_lrp.formulations.infeasibility import fleets, reach, sites, supply
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 
 def simple_reason(instance: Instance) -> str | None:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats
-from hybrid_lrp.instances.flows import FLOW_TOLERANCE
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Sites
+from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE
 
 
 def exceeds(amount: Any, limit: Any) -> Any:

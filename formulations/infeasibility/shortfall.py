@@ -13,7 +13,7 @@ from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 from hybrid_lrp.formulations.models.size import is_tiny
 from hybrid_lrp.instances.errors import InputError, listed, number
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 MOST_SECONDS = 20.0
 MOST_NODES = 2_000

@@ -7,7 +7,7 @@ from hybrid_lrp.formulations.models.routing.listing import MOST_ROUTES, MOST_STO
 from hybrid_lrp.formulations.models.size import require_fit
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import delivery_leg
+from hybrid_lrp.instances.solver.legs import delivery_leg
 
 FORMULATIONS = ("flow", "routes", "paper")
 

@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.stock_flows import FACILITY_ENDS, Lane
 from hybrid_lrp.formulations.models.terms import by_id, total
-from hybrid_lrp.instances.stock import TRIP_TOLERANCE
+from hybrid_lrp.instances.solver.stock import TRIP_TOLERANCE
 
 
 def _trips(load: float, capacity: float) -> int:

@@ -27,7 +27,7 @@ from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.schema import CRITERIA
-from hybrid_lrp.instances.stock import StockNetwork, stock_network
+from hybrid_lrp.instances.solver.stock import StockNetwork, stock_network
 
 
 class MultiCriteriaModel(base.PlanModel):

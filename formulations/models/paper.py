@@ -21,7 +21,7 @@ from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.routing.resources import lanes
 from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 # The number of each equation in the second echelon and in the first.
 EQUATIONS = {

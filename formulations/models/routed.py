@@ -21,7 +21,7 @@ from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg
+from hybrid_lrp.instances.solver.legs import Leg
 
 
 class RoutedModel(RoutedNetwork):

@@ -17,9 +17,9 @@ import pyomo.environ as pyo
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
 from hybrid_lrp.instances.arrays import Bools, with_tolerance
-from hybrid_lrp.instances.flows import Siting, delivery_distances, siting
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
+from hybrid_lrp.instances.solver.flows import Siting, delivery_distances, siting
 
 
 class SitingModel(base.PlanModel):

@@ -7,9 +7,9 @@ import numpy as np
 from hybrid_lrp.formulations.models.routing.listing import route_count
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.instances.flows import delivery_distances
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import delivery_leg
+from hybrid_lrp.instances.solver.flows import delivery_distances
+from hybrid_lrp.instances.solver.legs import delivery_leg
 
 # For a variable or a constraint, in Pyomo and HiGHS together.
 BYTES_PER_ITEM = 2_500

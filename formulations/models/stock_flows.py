@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.stock import LEGS, StockNetwork
+from hybrid_lrp.instances.solver.stock import LEGS, StockNetwork
 
 
 class Lane(NamedTuple):

@@ -18,9 +18,9 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
-from hybrid_lrp.instances.flows import TwoStage, two_stage
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
+from hybrid_lrp.instances.solver.flows import TwoStage, two_stage
 
 
 class TwoStageModel(base.PlanModel):

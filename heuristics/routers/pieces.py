@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.reach import bridged
 from hybrid_lrp.heuristics.routers.task import Spare, Task, on_leg
 from hybrid_lrp.heuristics.routers.trips import depot_loads, stops_to_route
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.distances import Distances
-from hybrid_lrp.instances.legs import Leg, Trip
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.solver.reach import bridged
+from hybrid_lrp.instances.solver.run import Run
 
 MOST_STOPS_IN_A_PIECE = 500
 # When time is up, this many stops can still be given their first trips within a moment.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.reach import bridged
 from hybrid_lrp.heuristics.routers.savings_kernels import Chains, choose_vehicles, merge
 from hybrid_lrp.heuristics.routers.task import Task
-from hybrid_lrp.instances.legs import Trip
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.legs import Trip
+from hybrid_lrp.instances.solver.reach import bridged
+from hybrid_lrp.instances.solver.run import Run
 
 # Weights of the lane between two stops in their saving. Each gives trips of another shape.
 SHAPES = (1.0, 1.4, 0.6, 1.2, 0.8, 1.7, 0.4, 2.0)

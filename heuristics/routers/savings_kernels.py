@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_lrp.heuristics.routers.task import Task
 from hybrid_lrp.heuristics.routers.vehicles import cheapest_vehicle
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.runtime.kernels import hot, kernel
+from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 
 class Chains(NamedTuple):

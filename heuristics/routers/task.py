@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.trips import hosted
+from hybrid_lrp.heuristics.routers import find_router
+from hybrid_lrp.heuristics.routers.trips import Layout, hosted, stops_to_route
 from hybrid_lrp.instances.arrays import Floats, Ints, with_tolerance
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.solver.run import Run
 
 
 class Task(NamedTuple):
@@ -100,3 +102,16 @@ def tour_task(distance: Floats) -> Task:
 def on_leg(trips: Sequence[Trip], depots: Ints, stops: Ints) -> list[Trip]:
     """A task's trips by positions in the leg."""
     return [Trip(int(t.vehicle), int(depots[t.depot]), stops[t.stops].tolist()) for t in trips]
+
+
+def lay_out(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> Layout | None:
+    """Trips by `run.router` that keep every rule, or None if it finds none.
+
+    `assignment` proposes a depot for each stop. Depots that end up idle are closed. Pass a
+    `Run.subproblem`, since a leg's cost is not a plan's; a router may build on its `start`.
+    """
+    if Spare(leg, open_depots).overdrawn:
+        return None
+    has_stops = len(stops_to_route(leg, open_depots)) > 0
+    trips = find_router(run.router)(leg, open_depots, assignment, run) if has_stops else []
+    return None if trips is None else Layout(leg, open_depots, trips).without_idle()

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.legs import Leg, Trip
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 
 def lanes(leg: Leg, depot: int, stops: Sequence[int] | Ints) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid_lrp.heuristics.routers.task import Task
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.runtime.kernels import hot
+from hybrid_lrp.instances.solver.kernels import hot
 
 
 @hot

@@ -9,7 +9,7 @@ from hybrid_lrp.cli.outputs import check_outputs
 from hybrid_lrp.cli.study_summary import show_table
 from hybrid_lrp.cli.terminal import console, print_json, say
 from hybrid_lrp.instances.errors import InputError, listed
-from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.instances.io.writers.atomic import check_writable
 from hybrid_lrp.reports import COMPARISON_SUFFIXES, write_comparison
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import gap_phrase, money

@@ -39,7 +39,7 @@ def command(
     ] = None,
 ) -> None:
     """Make a random, feasible instance of any size."""
-    from hybrid_lrp.instances.writers import write_instance
+    from hybrid_lrp.instances.io.writers import write_instance
 
     instance = generate(
         problem,

@@ -10,10 +10,10 @@ from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
-from hybrid_lrp.instances.importing.importer import Reading, import_instance
-from hybrid_lrp.instances.importing.request import Request
-from hybrid_lrp.instances.readers.dispatch import named_after
-from hybrid_lrp.instances.writers.dispatch import instance_file_kind, write_instance
+from hybrid_lrp.instances.io.importing.importer import Reading, import_instance
+from hybrid_lrp.instances.io.importing.request import Request
+from hybrid_lrp.instances.io.readers.dispatch import named_after
+from hybrid_lrp.instances.io.writers.dispatch import instance_file_kind, write_instance
 from hybrid_lrp.results.wording import counted
 
 _MARKS = {"point": DecimalMark.POINT, "comma": DecimalMark.COMMA}

@@ -8,7 +8,7 @@ from typing import Any
 from hybrid_lrp.instances.building.settings import SETTINGS
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.readers import read
+from hybrid_lrp.instances.io.readers import read
 
 MOST_IN_RANGE = 10_000
 

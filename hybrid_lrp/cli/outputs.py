@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.instances.io.writers.atomic import check_writable
 
 _SEVERAL_NAMES = re.compile(r"\.[a-z]{3,7},", re.IGNORECASE)
 

@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from hybrid_lrp.check import Audit
+from hybrid_lrp.checker import Audit
 from hybrid_lrp.cli.terminal import print_table, say
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, TIERS, Sites
+from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 

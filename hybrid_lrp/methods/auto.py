@@ -1,6 +1,6 @@
 """`auto`: search and bound side by side, and the exact model where that is quick.
 
-All work on one board, so the bound and the exact model begin from the search's plans, and
+All share one `run.best`, so the bound and the exact model begin from the search's plans, and
 everything stops once the gap is closed.
 """
 
@@ -13,11 +13,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.formulations.bounds import climb
+from hybrid_lrp.formulations.bounds import improve_bound
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.size import is_tiny, model_size
+from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.table import find_method
 
 # A tiny model gets the first try, as it needs no compile, unless loading Pyomo would take too
@@ -35,7 +36,7 @@ def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
     is_timed = math.isfinite(run.time_limit)
     pairs = len(instance.facilities) * len(instance.customers)
     outcome = _first_try(instance, run)
-    if not outcome.infeasible and not (run.board.plan and run.should_stop()):
+    if not outcome.infeasible and not (run.best.plan and run.should_stop()):
         if run.iterations is not None:
             outcome = _repeatably(instance, run)
         elif run.workers > 1 and (pairs <= MOST_PAIRS_SIDE_BY_SIDE or not is_timed):
@@ -50,9 +51,9 @@ def prove(instance: Instance, run: Run) -> Outcome:
     outcome = _first_try(instance, run)
     if outcome.infeasible or run.should_stop():
         return outcome
-    if not instance.is_routed and run.board.plan is None:
+    if not instance.is_routed and run.best.plan is None:
         _run("search", instance, _share(run, 0.1))  # these bounds aim their steps at a known cost
-    return _explained(instance, run, _climb(instance, run))
+    return _explained(instance, run, _improve_bound(instance, run))
 
 
 def _first_try(instance: Instance, run: Run) -> Outcome:
@@ -65,7 +66,7 @@ def _first_try(instance: Instance, run: Run) -> Outcome:
 
 def _repeatably(instance: Instance, run: Run) -> Outcome:
     found = _run("search", instance, run.stage(0.7 * run.time_left))
-    return _joined(found, climb(instance, run, exact=False))
+    return _joined(found, improve_bound(instance, run, exact=False))
 
 
 def _side_by_side(instance: Instance, run: Run) -> Outcome:
@@ -75,7 +76,7 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
         try:
             _wait_for_a_plan(_share(both, HEAD_START_SHARE))
-            outcome = _climb(instance, both.stage(workers=1))
+            outcome = _improve_bound(instance, both.stage(workers=1))
         finally:
             if outcome.infeasible:
                 both.stop()
@@ -92,7 +93,7 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
 
 def _wait_for_a_plan(run: Run) -> None:
     """The search starts up in Python, where a busy second thread would slow it many times over."""
-    while math.isinf(run.board.cost) and not run.should_stop():
+    while math.isinf(run.best.cost) and not run.should_stop():
         time.sleep(0.01)
 
 
@@ -111,28 +112,30 @@ def _quick_thread_switches() -> Iterator[None]:
 def _in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
     """A plan, then a bound, then a better plan in whatever time the bound leaves."""
     if is_large:  # one long search does better than two short ones
-        proven = _climb(instance, _share(run, 0.25))
+        proven = _improve_bound(instance, _share(run, 0.25))
     else:
         _run("search", instance, _share(run, 0.1 if instance.is_routed else 0.35))
-        needs_more_search = instance.is_routed or run.board.plan is None
-        proven = _climb(instance, _share(run, 0.45 if needs_more_search else 1.0))
-    if proven.infeasible or (run.board.plan and run.should_stop()):
+        needs_more_search = instance.is_routed or run.best.plan is None
+        proven = _improve_bound(instance, _share(run, 0.45 if needs_more_search else 1.0))
+    if proven.infeasible or (run.best.plan and run.should_stop()):
         return proven
-    return _joined(_run("search", instance, run.stage(start=run.board.plan)), proven)
+    return _joined(_run("search", instance, run.stage(start=run.best.plan)), proven)
 
 
-def _climb(instance: Instance, run: Run) -> Outcome:
-    outcome = climb(instance, run, exact=not instance.is_routed)
+def _improve_bound(instance: Instance, run: Run) -> Outcome:
+    outcome = improve_bound(instance, run, exact=not instance.is_routed)
     if not instance.is_routed or outcome.infeasible or run.should_stop():
         return outcome
     # Column generation has ended, but gives no plans: the exact model may settle the rest.
     affordable = MODEL_SIZE_PER_SECOND * min(run.time_left, MOST_SECONDS_COUNTED)
     fits = is_tiny(instance) or model_size(instance) <= affordable
-    return _run("exact", instance, run.stage(start=run.board.plan)) if fits else outcome
+    return _run("exact", instance, run.stage(start=run.best.plan)) if fits else outcome
 
 
 def _run(name: str, instance: Instance, run: Run) -> Outcome:
     method = find_method(name, instance.problem)
+    if not can_solve(instance, method.keeps):
+        return Outcome()
     outcome = method.solve(instance, run, method.parameters())
     outcome.details.pop("stopped", None)  # why one part stopped is not why the whole did
     return outcome
@@ -144,11 +147,11 @@ def _share(run: Run, share: float) -> Run:
 
 
 def _joined(found: Outcome, proven: Outcome) -> Outcome:
-    """The bound's own plans, if any, are on the board."""
-    return proven if proven.infeasible and found.plan is None else found
+    """The bound's own plans, if any, are in `run.best`. A plan refutes a claim that none exists."""
+    return replace(proven, plan=found.plan) if proven.infeasible else found
 
 
 def _explained(instance: Instance, run: Run, outcome: Outcome) -> Outcome:
-    if outcome.infeasible and outcome.reason is None and run.board.plan is None:
+    if outcome.infeasible and outcome.reason is None and run.best.plan is None:
         return replace(outcome, reason=shortfall_reason(instance, run))
     return outcome

@@ -11,7 +11,7 @@ from typing import Any
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run
 
 # What the function is told when `iterations` has lifted the time limit.
 FALLBACK_SECONDS = 10.0

@@ -1,7 +1,8 @@
 """The table of methods. Adding one takes one file and one row.
 
-A method's module has `solve(instance, run, parameters) -> Outcome` and, if it takes any, a
-dataclass `Parameters`. Modules are imported on first use, which keeps start-up quick.
+A method's module has `solve(instance, run, parameters) -> Outcome`, the set of features that it
+`KEEPS` and, if it takes any, a dataclass `Parameters`. Modules are imported on first use, which
+keeps start-up quick.
 """
 
 import importlib
@@ -9,18 +10,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hybrid_lrp import checker
+from hybrid_lrp.heuristics.routers import ROUTERS, router_keeps
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
+from hybrid_lrp.instances.features import Features, can_solve, require_kept
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.parameters import NoParameters
-from hybrid_lrp.instances.runtime.run import Outcome, Run
 from hybrid_lrp.instances.schema import ROUTED
+from hybrid_lrp.instances.solver.parameters import NoParameters
+from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.own import load_own_method
 
-ROUTERS = ("search", "ortools", "ant-colony")
 
-
-class Row(NamedTuple):
+class MethodRow(NamedTuple):
     name: str
     problems: tuple[str, ...]
     module: str  # below `hybrid_lrp`
@@ -28,20 +30,30 @@ class Row(NamedTuple):
 
 
 TABLE = (
-    Row("auto", PROBLEMS, "methods.auto"),
-    Row("exact", PROBLEMS, "formulations.exact"),
-    Row("search", ROUTED, "heuristics.search.routed"),
-    Row("search", ("two-stage", "siting", "multi-criteria"), "methods.flow_search"),
-    Row("hybrid", ROUTED, "methods.hybrid", router="search"),
-    Row("ga", ("two-stage",), "heuristics.genetic.two_stage"),
-    Row("ga", ("two-echelon",), "heuristics.genetic.two_echelon"),
-    Row("ga", ("multi-criteria",), "heuristics.genetic.multi_criteria"),
-    Row("random", ("multi-criteria",), "heuristics.genetic.multi_criteria.baseline"),
-    Row("gga", ("location-routing",), "heuristics.genetic.location_routing.gga"),
-    Row("hga1", ("location-routing",), "heuristics.genetic.location_routing.hga1"),
-    Row("hga2", ("location-routing",), "heuristics.genetic.location_routing.hga2"),
-    Row("radiation", ("siting", "location-routing"), "heuristics.siting.radiation", "ant-colony"),
-    Row("ant-colony", ("siting", "location-routing"), "heuristics.siting.ant_colony", "ant-colony"),
+    MethodRow("auto", PROBLEMS, "methods.auto"),
+    MethodRow("exact", PROBLEMS, "formulations.exact"),
+    MethodRow("search", ROUTED, "heuristics.lrp"),
+    MethodRow("search", ("two-stage", "siting", "multi-criteria"), "methods.flow_search"),
+    MethodRow("hybrid", ROUTED, "methods.hybrid", router="search"),
+    MethodRow("ga", ("two-stage",), "heuristics.papers.two_stage"),
+    MethodRow("ga", ("two-echelon",), "heuristics.papers.two_echelon"),
+    MethodRow("ga", ("multi-criteria",), "heuristics.papers.multi_criteria"),
+    MethodRow("random", ("multi-criteria",), "heuristics.papers.multi_criteria.baseline"),
+    MethodRow("gga", ("location-routing",), "heuristics.papers.location_routing.gga"),
+    MethodRow("hga1", ("location-routing",), "heuristics.papers.location_routing.hga1"),
+    MethodRow("hga2", ("location-routing",), "heuristics.papers.location_routing.hga2"),
+    MethodRow(
+        "radiation",
+        ("siting", "location-routing"),
+        "heuristics.papers.siting.radiation",
+        "ant-colony",
+    ),
+    MethodRow(
+        "ant-colony",
+        ("siting", "location-routing"),
+        "heuristics.papers.siting.ant_colony",
+        "ant-colony",
+    ),
 )
 
 
@@ -51,6 +63,7 @@ class Method:
 
     name: str
     solve: Callable[[Instance, Run, Any], Outcome]
+    keeps: Features
     parameters: type = NoParameters
     router: str | None = None
     is_own: bool = False  # a user's function
@@ -64,13 +77,36 @@ def find_method(method: str | Callable[..., Any], problem: str) -> Method:
     """A method of the table by name, a user's function, or one named `file.py:function`."""
     if callable(method) or ":" in str(method):
         name, solve = load_own_method(method)
-        return Method(name, solve, is_own=True)
+        return Method(name, solve, checker.KEEPS, is_own=True)  # it is held to all that is checked
     for row in TABLE:
         if row.name == method and problem in row.problems:
             module = importlib.import_module(f"hybrid_lrp.{row.module}")
             parameters = getattr(module, "Parameters", NoParameters)
-            return Method(row.name, module.solve, parameters, row.router)
+            # `auto` has its plans from `search`. Its other parts step aside where they must.
+            keeps = find_method("search", problem).keeps if method == "auto" else module.KEEPS
+            return Method(row.name, module.solve, keeps, parameters, row.router)
     raise InputError(unknown_method(str(method), problem))
+
+
+def require_method_keeps(instance: Instance, method: Method, router: str | None) -> None:
+    """Refuse a method or a router that would ignore a feature, and name those that would not."""
+    if not can_solve(instance, method.keeps):
+        advice = _advice("method", able_methods(instance))
+        require_kept(instance, method.keeps, f"method {method.name}", advice)
+    # The tours of a siting plan stand outside its rules and its cost.
+    if router and instance.is_routed and not can_solve(instance, router_keeps(router)):
+        able = [name for name in ROUTERS if can_solve(instance, router_keeps(name))]
+        require_kept(instance, router_keeps(router), f"router {router}", _advice("router", able))
+
+
+def able_methods(instance: Instance) -> list[str]:
+    """The methods of its problem that keep all its features."""
+    methods = [find_method(name, instance.problem) for name in method_names(instance.problem)]
+    return [method.name for method in methods if can_solve(instance, method.keeps)]
+
+
+def _advice(kind: str, able: list[str]) -> str:
+    return f"Use {kind} {' or '.join(able)}" if able else ""
 
 
 def unknown_method(name: str, problem: str, also: Sequence[str] = ()) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from hybrid_lrp.instances.writers.cells import write_csv
+from hybrid_lrp.instances.io.writers.cells import write_csv
 from hybrid_lrp.reports.charts import Chart, Series, bar_chart
 from hybrid_lrp.reports.colors import MUTED, nth_color
 from hybrid_lrp.reports.convergence import convergence_chart, history_series

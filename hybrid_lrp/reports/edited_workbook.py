@@ -12,10 +12,10 @@ from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.columns import Column, Kind
 from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.instance import DEFAULT_VEHICLE
+from hybrid_lrp.instances.io.readers.grid import Grid
+from hybrid_lrp.instances.io.readers.text import file_bytes
+from hybrid_lrp.instances.io.readers.workbooks import Workbook
 from hybrid_lrp.instances.plan import Flow, Plan, Route
-from hybrid_lrp.instances.readers.grid import Grid
-from hybrid_lrp.instances.readers.text import file_bytes
-from hybrid_lrp.instances.readers.workbooks import Workbook
 
 _ID = Column(Kind.TEXT, "", "", required=True)
 _LEG = Column(Kind.CHOICE, "", "delivery", choices=("delivery", "trunk", "direct", "transfer"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from hybrid_lrp.instances.writers.atomic import replacing
+from hybrid_lrp.instances.io.writers.atomic import replacing
 from hybrid_lrp.reports.charts import Chart, MapChart
 from hybrid_lrp.reports.colors import Tone
 from hybrid_lrp.reports.page_columns import page_columns

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.check import audit
-from hybrid_lrp.check.findings import finite
-from hybrid_lrp.check.inspection import LEG_ENDS, Inspection, rows_of
-from hybrid_lrp.check.siting import nearest_sources
+from hybrid_lrp.checker import audit
+from hybrid_lrp.checker.findings import finite
+from hybrid_lrp.checker.inspection import LEG_ENDS, Inspection, rows_of
+from hybrid_lrp.checker.siting import nearest_sources
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan

@@ -12,8 +12,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.instances.writers.atomic import replacing
-from hybrid_lrp.instances.writers.cells import workbook_cell
+from hybrid_lrp.instances.io.writers.atomic import replacing
+from hybrid_lrp.instances.io.writers.cells import workbook_cell
 from hybrid_lrp.reports.colors import INK, PALETTE
 from hybrid_lrp.reports.tables import Table, is_blank
 from hybrid_lrp.results.wording import money

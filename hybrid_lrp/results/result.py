@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hybrid_lrp.check import Audit
+from hybrid_lrp.checker import Audit
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.io.writers.atomic import check_writable
 from hybrid_lrp.instances.plan import Plan, Route
-from hybrid_lrp.instances.writers.atomic import check_writable
 from hybrid_lrp.results.saved_values import checked_values
 from hybrid_lrp.results.strict_json import strict, write_json
 from hybrid_lrp.version import VERSION

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from hybrid_lrp.instances.writers.atomic import replacing
+from hybrid_lrp.instances.io.writers.atomic import replacing
 
 
 def strict(value: Any) -> Any:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP
+from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

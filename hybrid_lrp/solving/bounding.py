@@ -1,11 +1,12 @@
 """`bound` and `check`: what can be proven about an instance, and about a given plan."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.checker import Audit, audit
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Outcome, Run, relative_gap
+from hybrid_lrp.instances.solver.run import Outcome, Run, relative_gap, warn_of_false_proof
 from hybrid_lrp.results.saved import PlanLike, as_plan
 from hybrid_lrp.solving.conclusion import UNEXPLAINED, best_bound
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
@@ -40,10 +41,10 @@ def bound(
     run = _bounding_run(instance, time_limit, workers)
     if reason := simple_reason(instance):
         return Bound(None, None, reason)
-    outcome = _climb(instance, run, progress)
-    if outcome.infeasible and run.board.plan is None:
+    outcome = _improve_bound(instance, run, progress)
+    if outcome.infeasible:
         return Bound(None, None, outcome.reason or UNEXPLAINED)
-    return Bound(*best_bound(run, run.board.cost))
+    return Bound(*best_bound(run, run.best.cost))
 
 
 def check(
@@ -58,8 +59,8 @@ def check(
     checked = audit(instance, plan)
     if checked.feasible:
         run = starting_from(instance, plan, checked.objective, run)
-    _climb(instance, run, progress)
-    lower_bound, _ = best_bound(run, run.board.cost)
+    _improve_bound(instance, run, progress)
+    lower_bound, _ = best_bound(run, run.best.cost)
     gap = relative_gap(checked.objective, lower_bound) if checked.feasible else None
     return replace(checked, lower_bound=lower_bound, gap=gap)
 
@@ -70,7 +71,7 @@ def _bounding_run(instance: Instance, time_limit: float, workers: int | None) ->
     return Run(options.time_limit, workers=options.workers)
 
 
-def _climb(instance: Instance, run: Run, progress: bool) -> Outcome:
+def _improve_bound(instance: Instance, run: Run, progress: bool) -> Outcome:
     from hybrid_lrp.formulations.bounds import instant_bound
 
     outcome = Outcome()
@@ -80,4 +81,7 @@ def _climb(instance: Instance, run: Run, progress: bool) -> Outcome:
 
         with watching(run, progress), stop_on_interrupt(run):
             outcome = prove(instance, run)
+    if outcome.infeasible and run.best.plan is not None:
+        warn_of_false_proof(math.inf, run.best.cost, "the bound")
+        return Outcome()
     return outcome

@@ -1,12 +1,20 @@
 """From what a method claims to what a result may say."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.checker import Audit, audit
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import OPTIMALITY_GAP, Outcome, Run, relative_gap
+from hybrid_lrp.instances.solver.run import (
+    OPTIMALITY_GAP,
+    Outcome,
+    Run,
+    relative_gap,
+    unrefuted,
+    warn_of_false_proof,
+)
 from hybrid_lrp.results.result import ROUTE_FIGURES, Result
 from hybrid_lrp.solving.options import Options
 
@@ -30,10 +38,12 @@ def conclude(
         details=details,
         instance=instance,
     )
-    candidates = {id(plan): plan for plan in (outcome.plan, run.board.plan, run.start) if plan}
+    candidates = {id(plan): plan for plan in (outcome.plan, run.best.plan, run.start) if plan}
     audits = [(plan, audit(instance, plan)) for plan in candidates.values()]
     if feasible := [pair for pair in audits if pair[1].feasible]:
         plan, checked = min(feasible, key=lambda pair: pair[1].objective)
+        if outcome.infeasible:
+            warn_of_false_proof(math.inf, checked.objective, options.method.name)
         result = on_bound(_with_plan(result, plan, checked), *best_bound(run, checked.objective))
         result = replace(result, tours=outcome.tours if plan is outcome.plan else None)
     elif outcome.infeasible:
@@ -46,20 +56,9 @@ def conclude(
     return replace(result, stopped=stopped, history=_history(result, run))
 
 
-def best_bound(run: Run, cost: float = float("inf")) -> tuple[float, str]:
-    """The best bound on the board, and its rung, given a checked plan of this cost.
-
-    A rung of which the plan refutes one claim is not believed in any.
-    """
-    claims = [(e.bound, e.bound_method or "instant") for e in run.board.events if e.bound]
-    refuted = {rung for bound, rung in claims if is_refuted(bound, cost)}
-    bound, rung = max((c for c in claims if c[1] not in refuted), default=(0.0, "instant"))
-    return min(bound, cost), rung
-
-
-def is_refuted(lower_bound: float, cost: float) -> bool:
-    """Whether a checked plan of this cost shows the bound to be wrong."""
-    return lower_bound > cost * (1 + OPTIMALITY_GAP) + 1e-9
+def best_bound(run: Run, cost: float = math.inf) -> tuple[float, str | None]:
+    """The run's best bound and its method, given a checked plan of this cost."""
+    return unrefuted(((e.bound, e.bound_method) for e in run.best.events if e.bound), cost)
 
 
 def on_bound(result: Result, lower_bound: float, bound_method: str | None) -> Result:
@@ -111,7 +110,7 @@ def _why_stopped(result: Result, run: Run, own_cause: str | None) -> str:
 def _history(result: Result, run: Run) -> list[dict[str, Any]]:
     entries: list[dict[str, Any]] = []
     cost = bound = None
-    for event in run.board.events:
+    for event in run.best.events:
         if event.cost is not None and result.objective is not None:
             cost = max(event.cost, result.objective)
         elif event.bound is not None and result.lower_bound is not None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.run import Run
 
 
 @contextmanager

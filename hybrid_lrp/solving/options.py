@@ -8,9 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from hybrid_lrp.heuristics.routers import ROUTERS
 from hybrid_lrp.instances.errors import InputError, unknown_name
-from hybrid_lrp.instances.runtime.parameters import parse_parameters
-from hybrid_lrp.methods.table import ROUTERS, Method, find_method
+from hybrid_lrp.instances.solver.parameters import parse_parameters
+from hybrid_lrp.methods.table import Method, find_method
 
 DEFAULT_TIME_LIMIT = 10.0
 TAKES_NO_ROUTER = "takes no router; hybrid, radiation and ant-colony do"

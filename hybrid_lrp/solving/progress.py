@@ -6,8 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.instances.runtime.run import Run, relative_gap
+from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.run import Run, relative_gap
 from hybrid_lrp.results.wording import money, percent
 
 COMPILE_NOTICE = (
@@ -38,7 +38,7 @@ def watching(run: Run, show_progress: bool) -> Iterator[None]:
 
 
 def progress_line(run: Run) -> str:
-    cost, bound = run.board.cost, run.board.bound
+    cost, bound = run.best.cost, run.best.bound
     parts = ["no plan yet" if math.isinf(cost) else f"best {money(cost)}", f"bound {money(bound)}"]
     if math.isfinite(cost):
         parts.append(f"gap {percent(relative_gap(cost, bound))}")

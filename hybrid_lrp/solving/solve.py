@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.check import audit
+from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.errors import InputError, warn
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.run import Outcome, Run
+from hybrid_lrp.methods.table import require_method_keeps
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import PlanLike, as_plan
 from hybrid_lrp.solving.conclusion import conclude
@@ -60,6 +61,7 @@ def solve(
         router=router,
         params=params,
     )
+    require_method_keeps(instance, options.method, options.router)
     run = Run(
         time_limit=options.time_limit,
         iterations=options.iterations,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 
 def starting_from(instance: Instance, plan: Plan, cost: float, run: Run) -> Run:

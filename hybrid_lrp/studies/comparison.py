@@ -11,11 +11,12 @@ from typing import Any
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.methods.table import method_names
+from hybrid_lrp.instances.solver.run import unrefuted
+from hybrid_lrp.methods.table import able_methods
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import PlanLike, as_plan, read_result
 from hybrid_lrp.solving.bounding import Bound, bound
-from hybrid_lrp.solving.conclusion import is_refuted, on_bound
+from hybrid_lrp.solving.conclusion import on_bound
 from hybrid_lrp.solving.options import check_options, checked_number
 from hybrid_lrp.solving.solve import require_instance, solve
 from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
@@ -45,7 +46,8 @@ def compare(
 
     Args:
         methods: names, your own functions, or a dict of them by label; by default, all of the
-            problem's but `auto`. Brackets give one its own options: `"hybrid[router=ortools]"`.
+            problem's that keep its rules, but `auto`. Brackets give one its own options:
+            `"hybrid[router=ortools]"`.
         time_limit: seconds for each method. They run one after another.
         plans: plans, results or result files, which are checked and priced again.
         router, params: for those methods that take them.
@@ -64,7 +66,7 @@ def compare(
     given: Any = [plans] if isinstance(plans, _ONE_PLAN) else plans or ()
     saved = [_saved(instance, plan) for plan in given]
     if methods is None:
-        methods = [name for name in method_names(instance.problem) if name != "auto"]
+        methods = [name for name in able_methods(instance) if name != "auto"]
     entrants = []
     if methods or not saved:
         entrants = enter(methods, [instance.problem], router=router, params=params, **limits)
@@ -114,13 +116,11 @@ def _on_best_bound(results: Sequence[Result], proven: Bound) -> list[Result]:
         no_plan: Any = {"status": "infeasible", "lower_bound": None, "bound_method": None}
         return [replace(one, reason=reason, **no_plan) for one in results]
     claims: list[Result | Bound] = [*results, proven]
-    bounds = [
-        (claim.lower_bound, claim.bound_method)
-        for claim in claims
-        if claim.lower_bound is not None and not is_refuted(claim.lower_bound, cheapest)
-    ]
-    best, rung = max(bounds, key=lambda pair: pair[0], default=(0.0, "instant"))
-    return [on_bound(result, min(best, cheapest), rung) for result in results]
+    bounds = [(one.lower_bound, one.bound_method) for one in claims if one.lower_bound is not None]
+    bounds += [(math.inf, one.method) for one in results if one.status == "infeasible"]
+    bounds += [(math.inf, "the bound")] if proven.reason else []
+    best = unrefuted(bounds, cheapest)
+    return [on_bound(result, *best) for result in results]
 
 
 def _with_gaps(results: Sequence[Result]) -> list[Result]:

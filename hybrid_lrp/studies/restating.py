@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from hybrid_lrp.check import audit
+from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run, unrefuted
 from hybrid_lrp.results.result import Result
-from hybrid_lrp.solving.conclusion import conclude, is_refuted, on_bound
+from hybrid_lrp.solving.conclusion import conclude, on_bound
 from hybrid_lrp.solving.options import check_options
 
 
@@ -32,6 +32,6 @@ def with_cheapest_plan(result: Result, plans: Iterable[Plan]) -> Result:
         return result
     kept = {name: getattr(result, name) for name in ("options", "stopped", "seconds")}
     better = replace(result_of_plan(instance, best, result.method), **kept)
-    if result.lower_bound is None or is_refuted(result.lower_bound, cost):
+    if result.lower_bound is None:
         return better
-    return on_bound(better, result.lower_bound, result.bound_method)
+    return on_bound(better, *unrefuted([(result.lower_bound, result.bound_method)], cost))

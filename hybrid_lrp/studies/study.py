@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, listed, warn
-from hybrid_lrp.instances.writers.atomic import check_writable
+from hybrid_lrp.instances.io.writers.atomic import check_writable
 from hybrid_lrp.reports.charts import Chart
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import printable

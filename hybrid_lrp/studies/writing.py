@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hybrid_lrp.instances.writers.cells import write_csv
+from hybrid_lrp.instances.io.writers.cells import write_csv
 from hybrid_lrp.reports.tables import Table as Sheet
 from hybrid_lrp.studies.running.journal import ID_COLUMN
 from hybrid_lrp.studies.study import Study

@@ -11,11 +11,12 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
-from hybrid_lrp.instances.runtime.run import Outcome
+from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.solver.run import FalseProofWarning, Outcome
 from hybrid_lrp.methods.table import Method
 from hybrid_lrp.results.wording import gap_phrase
 from hybrid_lrp.solving import solve as solving
-from tests.check.networks import NETWORKS, network
+from tests.checker.networks import NETWORKS, network
 from tests.support import each_case, quick_solve
 
 TINY = {
@@ -93,20 +94,27 @@ def solving_with(monkeypatch, method):
     check_options = solving.check_options
 
     def with_method(*arguments, **options):
-        return replace(check_options(*arguments, **options), method=Method("fake", method))
+        return replace(
+            check_options(*arguments, **options), method=Method("fake", method, FORMAT_1)
+        )
 
     monkeypatch.setattr(solving, "check_options", with_method)
     return lrp.solve(lrp.generate("location-routing", customers=5, seed=1), time_limit=600)
 
 
-def test_claims_that_a_checked_plan_refutes_are_dropped(monkeypatch):
+def test_claims_that_a_checked_plan_refutes_are_dropped_with_a_warning(monkeypatch):
     def boaster(instance, run, parameters):
         run.proved(quick.objective, "boast")  # which its next claim shows to be no proof
         run.proved(1e12, "boast")
         return Outcome(quick.plan, infeasible=True)
 
     quick = quick_solve(lrp.generate("location-routing", customers=5, seed=1), "search")
-    result = solving_with(monkeypatch, boaster)
+    with pytest.warns(FalseProofWarning) as warned:
+        result = solving_with(monkeypatch, boaster)
+    assert sorted(str(one.message).split(": ")[1].split(", but")[0] for one in warned) == [
+        "boast claimed that no plan costs less than 1,000,000,000,000",
+        "fake claimed that no plan exists",
+    ]
     assert (result.bound_method, result.lower_bound) == ("instant", quick.lower_bound)
     assert result.objective == quick.objective
 
@@ -134,7 +142,7 @@ def test_ctrl_c_during_the_tours_keeps_the_plan(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hybrid_lrp.heuristics.siting.tours.delivery_tours", interrupted)
+    monkeypatch.setattr("hybrid_lrp.heuristics.papers.siting.tours.delivery_tours", interrupted)
     plan = NETWORKS["siting"][1]
     result = lrp.solve(network("siting"), lambda *_: plan)
     assert (result.stopped, result.plan, result.tours) == ("interrupted", plan, None)

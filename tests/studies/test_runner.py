@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.instances.runtime import clock
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.studies.running.jobs import Job, execute
 
 KYIV_WITHOUT_LIMITS = "example:kyiv --set facilities.capacity=20000"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.runtime.kernels import hot
+from hybrid_lrp.instances.solver.kernels import hot
 
 
 class Sack(NamedTuple):

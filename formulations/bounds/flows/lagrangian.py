@@ -13,8 +13,8 @@ from hybrid_lrp.formulations.bounds.flows.knapsack import empty_sack
 from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.bounds.flows.subproblem import Choice, Tier, choose
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.flows import SiteChoice
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.flows import SiteChoice
+from hybrid_lrp.instances.solver.run import Run
 
 CLIENT_BRANCHES = 300
 FIRST_STEP, LAST_STEP, LONGEST_STEP = 1e-2, 1e-7, 0.1  # the gain aimed at, relative to the bound

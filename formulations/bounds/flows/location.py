@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats
-from hybrid_lrp.instances.flows import FLOW_TOLERANCE, SiteChoice, Siting, TwoStage, no_sites
-from hybrid_lrp.instances.stock import StockNetwork
-from hybrid_lrp.instances.views import FlowView
+from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE, SiteChoice, Siting, TwoStage, no_sites
+from hybrid_lrp.instances.solver.stock import StockNetwork
+from hybrid_lrp.instances.solver.views import FlowView
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.knapsack import Sack, pack
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
-from hybrid_lrp.instances.runtime.kernels import hot, kernel
+from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 COVER_BRANCHES = 3_000
 

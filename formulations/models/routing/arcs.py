@@ -12,7 +12,7 @@ from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.arrays import Bools
-from hybrid_lrp.instances.legs import Trip
+from hybrid_lrp.instances.solver.legs import Trip
 
 
 class Arc(NamedTuple):

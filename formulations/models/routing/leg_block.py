@@ -21,8 +21,8 @@ from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.resources import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import with_tolerance
-from hybrid_lrp.instances.legs import Leg, Trip
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 
 class LegBlock:

@@ -18,7 +18,7 @@ from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.listing import all_routes
 from hybrid_lrp.formulations.models.terms import total
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 
 class ListedLeg(LegBlock):

@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.models.routing.resources import lanes, may_serve
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
-from hybrid_lrp.instances.legs import Leg, Trip
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 MOST_STOPS = 62  # the bits of a mask
 MOST_ROUTES = 300_000

@@ -11,8 +11,8 @@ from hybrid_lrp.formulations.models.routing.resources import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg, delivery_leg, trunk_leg
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
 
 
 class RoutedNetwork(base.PlanModel):

@@ -15,7 +15,7 @@ from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import Arc, ArcLeg
 from hybrid_lrp.formulations.models.routing.resources import Resource
 from hybrid_lrp.formulations.models.terms import total
-from hybrid_lrp.instances.legs import Trip
+from hybrid_lrp.instances.solver.legs import Trip
 
 
 class ResourceFlow:

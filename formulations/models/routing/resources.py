@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
-from hybrid_lrp.instances.legs import Leg
+from hybrid_lrp.instances.solver.legs import Leg
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,11 @@ from hybrid_lrp.heuristics.routers.pieces import route_by_pieces
 from hybrid_lrp.heuristics.routers.task import Spare, on_leg
 from hybrid_lrp.heuristics.routers.trips import stops_to_route
 from hybrid_lrp.instances.arrays import Ints
-from hybrid_lrp.instances.legs import Leg, Trip
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.solver.run import Run
+
+KEEPS = FORMAT_1
 
 MOST_NODES_IN_ONE_COLONY = 1_500
 

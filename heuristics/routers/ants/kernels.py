@@ -7,8 +7,8 @@ import numpy as np
 from hybrid_lrp.heuristics.routers.task import Task
 from hybrid_lrp.heuristics.routers.vehicles import can_drive, cheapest_vehicle
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.runtime.kernels import hot, kernel
-from hybrid_lrp.instances.runtime.random import RandomState, below, uniform
+from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.random import RandomState, below, uniform
 
 # An ant gives up after setting out this many times in a row without finding a trip.
 MOST_FALSE_STARTS = 30

@@ -7,10 +7,10 @@ import numpy as np
 from hybrid_lrp.heuristics.routers.ants.kernels import Colony, Walk, run_cycles
 from hybrid_lrp.heuristics.routers.task import Task
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.legs import Trip
-from hybrid_lrp.instances.runtime.parameters import parameter
-from hybrid_lrp.instances.runtime.random import random_state
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.legs import Trip
+from hybrid_lrp.instances.solver.parameters import parameter
+from hybrid_lrp.instances.solver.random import random_state
+from hybrid_lrp.instances.solver.run import Run
 
 NEAREST_STOPS = 20
 MOST_CYCLES_WITHOUT_GAIN = 80

@@ -15,8 +15,11 @@ from hybrid_lrp.heuristics.routers.savings import savings_trips
 from hybrid_lrp.heuristics.routers.task import Spare, on_leg
 from hybrid_lrp.heuristics.routers.trips import trips_cost
 from hybrid_lrp.instances.arrays import Ints
-from hybrid_lrp.instances.legs import Leg, Trip
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.solver.run import Run
+
+KEEPS = FORMAT_1
 
 STOPS_IN_A_PART = (25, 45)  # drawn anew for each part
 PENALTIES = (0.1, 0.4)  # the range of guided local search's λ

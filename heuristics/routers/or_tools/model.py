@@ -11,8 +11,8 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from hybrid_lrp.heuristics.routers.or_tools.integers import Ruler, whole_costs
 from hybrid_lrp.heuristics.routers.task import Task
 from hybrid_lrp.instances.arrays import Floats, Ints, scaled
-from hybrid_lrp.instances.legs import Trip
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.legs import Trip
+from hybrid_lrp.instances.solver.run import Run
 
 # Moves that pass OR-Tools' filters may still break a depot's limits. This many failures for
 # each solution asked for end a search that is getting nowhere, without reading the clock.

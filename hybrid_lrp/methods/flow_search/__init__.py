@@ -4,11 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from hybrid_lrp.heuristics.search.flows.transport import Stopped
+from hybrid_lrp.heuristics.flows.transport import Stopped
+from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.flow_search.parameters import Parameters
 from hybrid_lrp.methods.flow_search.searcher import Searcher, Team
+
+KEEPS = FORMAT_1
 
 __all__ = ["Parameters", "solve"]
 

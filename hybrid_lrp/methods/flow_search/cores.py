@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hybrid_lrp.check import audit
+from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.highs import Program, Solution, solve_program
-from hybrid_lrp.heuristics.search.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 GROWTH, SHRINKAGE, SMALLEST = 1.3, 0.7, 50
 # A core's time is a share of a horizon that grows with the time spent, up to the time limit.

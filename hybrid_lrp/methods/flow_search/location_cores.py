@@ -7,11 +7,11 @@ import numpy as np
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.cores.location import LocationCore
-from hybrid_lrp.heuristics.search.flows.walk import ELITE, Walker
+from hybrid_lrp.heuristics.flows.walk import ELITE, Walker
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
-from hybrid_lrp.instances.flows import UNSERVED, Assignment
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.flows import UNSERVED, Assignment
+from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.flow_search.cores import Core, Cores
 
 FEWEST_LANES = 4  # per client; where that is too many, only a region's clients may move

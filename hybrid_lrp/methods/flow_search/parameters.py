@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hybrid_lrp.instances.runtime.parameters import parameter
+from hybrid_lrp.instances.solver.parameters import parameter
 
 
 @dataclass(frozen=True)

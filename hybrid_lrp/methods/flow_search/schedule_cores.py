@@ -6,11 +6,11 @@ import numpy as np
 
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs import solve_program
-from hybrid_lrp.heuristics.search.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.instances.stock import StockNetwork
+from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.stock import StockNetwork
 from hybrid_lrp.methods.flow_search.cores import Core, Cores
 
 NEAREST = 2  # the sources, and the facilities, from which a receiver gets new lanes

@@ -9,15 +9,15 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.location import location_of
-from hybrid_lrp.heuristics.search.flows.pricer import Pricer
-from hybrid_lrp.heuristics.search.flows.start import pricer_for, try_first_sets
-from hybrid_lrp.heuristics.search.flows.transport import Stopped, poll
-from hybrid_lrp.heuristics.search.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.pricer import Pricer
+from hybrid_lrp.heuristics.flows.start import pricer_for, try_first_sets
+from hybrid_lrp.heuristics.flows.transport import Stopped, poll
+from hybrid_lrp.heuristics.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
-from hybrid_lrp.instances.stock import StockNetwork
-from hybrid_lrp.instances.views import flow_view
+from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.stock import StockNetwork
+from hybrid_lrp.instances.solver.views import flow_view
 from hybrid_lrp.methods.flow_search.cores import Cores
 from hybrid_lrp.methods.flow_search.location_cores import LocationCores
 from hybrid_lrp.methods.flow_search.parameters import Parameters
@@ -48,7 +48,7 @@ class Team:
         self._lock = threading.Lock()
 
     def exchange(self, pricer: Pricer[Any]) -> None:
-        """Give the pricer's solution to the team and the board, or the team's to the pricer."""
+        """Give the pricer's solution to the team and the run, or the team's to the pricer."""
         with self._lock:
             if pricer.best_cost < self._best[1]:
                 self._best = pricer.best, pricer.best_cost

@@ -11,14 +11,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hybrid_lrp.heuristics.repair import repair
+from hybrid_lrp.heuristics import lrp
+from hybrid_lrp.heuristics.papers.repair import repair
 from hybrid_lrp.heuristics.routers import find_router
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.instances.runtime.parameters import parameter
-from hybrid_lrp.instances.runtime.run import Outcome, Run
+from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.parameters import parameter
+from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.hybrid.locating import Locator
 from hybrid_lrp.methods.hybrid.routing import Candidate, Choice, Routing
+
+# The location model only proposes. The router makes the plans, and must keep the rules too.
+KEEPS = lrp.KEEPS
 
 # Shares of the time limit.
 FOR_ALL_ROUNDS, FOR_FIRST_LOCATION, FOR_A_LOCATION, FOR_A_ROUTING = 0.5, 0.35, 0.12, 0.02

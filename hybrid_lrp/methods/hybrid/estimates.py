@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.reach import bridged, fits_alone, may_serve, usual_vehicle
 from hybrid_lrp.heuristics.routers.trips import Layout, trips_cost
 from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.legs import Leg
+from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.reach import bridged, fits_alone, may_serve, usual_vehicle
 
 # Routes flatter the depots they were made for, so the first estimate keeps this much weight.
 WEIGHT_OF_FIRST_ESTIMATE = 0.4

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
-from hybrid_lrp.instances.legs import Leg
+from hybrid_lrp.instances.solver.legs import Leg
 
 
 class Groups(NamedTuple):

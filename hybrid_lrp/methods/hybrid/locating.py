@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.formulations.location import Fleet, Location, Trunk
-from hybrid_lrp.heuristics.routers.reach import largest_load, most_carried, most_served
+from hybrid_lrp.formulations.models.location import Fleet, Location, Trunk
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
-from hybrid_lrp.instances.flows import SiteChoice, facility_choice
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg, trunk_leg
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.flows import SiteChoice, facility_choice
+from hybrid_lrp.instances.solver.legs import Leg, trunk_leg
+from hybrid_lrp.instances.solver.reach import largest_load, most_carried, most_served
+from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.hybrid.estimates import DeliveryEstimates, TrunkEstimates
 from hybrid_lrp.methods.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours, rounded
 from hybrid_lrp.methods.hybrid.mip import Solved, solve_location

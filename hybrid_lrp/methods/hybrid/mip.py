@@ -7,9 +7,9 @@ import numpy as np
 
 from hybrid_lrp.formulations.highs import Program, Solution, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
-from hybrid_lrp.formulations.location import Location, location_model
+from hybrid_lrp.formulations.models.location import Location, location_model
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 
 MOST_NODES = 40
 # Up to this size HiGHS keeps time well on these models, and needs no process of its own.

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers import lay_out
-from hybrid_lrp.heuristics.routers.reach import largest_load
+from hybrid_lrp.heuristics.routers.task import lay_out
 from hybrid_lrp.heuristics.routers.trips import Layout, depot_loads, layout_of, plan_of
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.legs import Leg, delivery_leg, trunk_leg
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
+from hybrid_lrp.instances.solver.reach import largest_load
+from hybrid_lrp.instances.solver.run import Run
 
 SHARE_OF_TIME_FOR_TRUNK = 0.1
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from hybrid_lrp.check.inspection import LEG_ENDS
+from hybrid_lrp.checker.inspection import LEG_ENDS
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.schema import TIERS
 from hybrid_lrp.reports.colors import ALERT, FAINT, INK, MUTED, PALETTE

@@ -17,7 +17,7 @@ from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from hybrid_lrp.instances.distances import EARTH_RADIUS_KM
-from hybrid_lrp.instances.writers.atomic import replacing
+from hybrid_lrp.instances.io.writers.atomic import replacing
 from hybrid_lrp.reports.colors import GRID, INK, MUTED
 from hybrid_lrp.reports.maps.layers import Layer, NetworkMap
 from hybrid_lrp.reports.maps.painting import network_map

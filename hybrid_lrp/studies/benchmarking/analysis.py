@@ -1,13 +1,13 @@
 """From a benchmark's rows to its gaps, its summary and its paired tests."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hybrid_lrp.instances.errors import listed
-from hybrid_lrp.instances.runtime.run import relative_gap
+from hybrid_lrp.instances.solver.run import relative_gap, unrefuted
 from hybrid_lrp.results.wording import counted
-from hybrid_lrp.solving.conclusion import is_refuted
 from hybrid_lrp.studies.statistics import SIGNIFICANCE, TIE, holm, signed_rank_p_value
 from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan, shown
 
@@ -19,16 +19,16 @@ ALL_SETS = "all"
 
 def add_gaps(best_known: Mapping[str, float | None], rows: Sequence[Row]) -> None:
     for name, runs in grouped(rows, "instance").items():
-        record, cheapest = best_known[name], min(known(runs, "objective"), default=0.0)
-        # A bound that another run's checked plan refutes counts for nothing.
-        bounds = [b for b in known(runs, "lower_bound") if not is_refuted(b, cheapest)]
+        record, cheapest = best_known[name], min(known(runs, "objective"), default=math.inf)
+        proofs = [row for row in runs if row["lower_bound"] is not None]
+        bound, _ = unrefuted(((row["lower_bound"], row["method"]) for row in proofs), cheapest)
         for row in runs:
             cost, above = row["objective"], _above(row["lower_bound"], record)
             row["best_known"] = record
             row["gap_to_best_known"] = _above(cost, record)
             row["bound_below_best_known"] = None if above is None else 0.0 - above
             if cost is not None:
-                row["gap_to_best_bound"] = relative_gap(cost, max(bounds, default=0.0))
+                row["gap_to_best_bound"] = relative_gap(cost, bound)
 
 
 def _above(cost: float | None, record: float | None) -> float | None:

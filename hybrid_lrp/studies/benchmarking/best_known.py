@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, listed
-from hybrid_lrp.instances.readers.text import decode, file_bytes
+from hybrid_lrp.instances.io.readers.text import decode, file_bytes
 from hybrid_lrp.studies.entrants import typed
 
 # OR-Library leaves this value open, and `capa.txt@8000` names the file with it filled in.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.readers import read
+from hybrid_lrp.instances.io.readers import read
 from hybrid_lrp.studies.benchmarking.best_known import VARIANT_CHANGE, BestKnown, variant_name
 from hybrid_lrp.studies.entrants import distinct_labels
 

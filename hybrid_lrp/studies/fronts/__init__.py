@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from hybrid_lrp.check import audit
+from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hybrid_lrp.check import Audit, audit
+from hybrid_lrp.checker import Audit, audit
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan

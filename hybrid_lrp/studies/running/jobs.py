@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, InputWarning
-from hybrid_lrp.instances.runtime import clock
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.run import Run
 
 # For starting a process, unpacking the job and warming up, none of which a time limit covers.
 SET_UP_SECONDS = 600.0

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from hybrid_lrp.check import audit
+from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime import clock
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.methods.own import FALLBACK_SECONDS
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.solving.bounding import bound

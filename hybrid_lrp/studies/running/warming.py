@@ -5,7 +5,7 @@ import importlib
 
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.solving.bounding import bound
 from hybrid_lrp.solving.solve import solve
 from hybrid_lrp.studies.entrants import BOUND, Entrant, MethodLike

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import hybrid_lrp
-from hybrid_lrp.instances.runtime import kernels
+from hybrid_lrp.instances.solver import kernels
 
 
 @pytest.fixture

@@ -1,0 +1,66 @@
+"""The restricted master problem: the rows and the routes met so far."""
+
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from hybrid_lrp.formulations.columns.features import Columns, Features, Row
+from hybrid_lrp.instances.arrays import Floats
+
+
+class SiteRange(NamedTuple):
+    """For each facility and then each source: 1 if it must open, and 1 if it may."""
+
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """A master that was put aside, and where its solver stood."""
+
+    rows: tuple[Row, ...]
+    columns: Columns  # one for each site and each artificial feature, then the routes
+    duals: Floats  # for the first rows
+    amounts: Floats  # for the first columns
+    basis: Any = None
+
+    @property
+    def size(self) -> int:
+        """About how many bytes it takes."""
+        return 16 * (self.columns.features.nnz + sum(len(row.features) + 20 for row in self.rows))
+
+    def bare(self, features: Features) -> "Saved":
+        """Without the routes and lazy rows, which can be found again."""
+        kept = [not row.lazy for row in self.rows]
+        columns = self.columns.take(np.arange(features.fixed_count))
+        duals = padded(self.duals, len(kept))[kept]
+        return Saved(tuple(compress(self.rows, kept)), columns, duals, np.zeros(0))
+
+
+class Master:
+    def __init__(self, features: Features, saved: Saved) -> None:
+        self.features, self.columns = features, saved.columns
+        self.set_rows(list(saved.rows))
+
+    def set_rows(self, rows: list[Row]) -> None:
+        self.rows, self.matrix = rows, self.features.matrix(rows)
+        self.by_feature = sparse.csr_array(self.matrix.T)
+        self.least = np.array([row.least for row in rows], dtype=float)
+        self.equal = np.array([row.equal for row in rows])
+        self.lazy = np.array([row.lazy for row in rows])
+
+    def prices(self, duals: Floats) -> Floats:
+        """What the duals pay for each feature."""
+        return self.by_feature @ duals
+
+    def entries(self, columns: Columns) -> Any:
+        """[column, row]: the coefficients of these columns."""
+        return columns.features @ self.by_feature
+
+
+def padded(values: Floats, size: int) -> Floats:
+    return np.concatenate([values, np.zeros(size - len(values))])

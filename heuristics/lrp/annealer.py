@@ -1,0 +1,164 @@
+"""One run of the routing kernel on one layout, in chunks short enough to stop on time."""
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hybrid_lrp.heuristics.lrp.candidate import Candidate, Trial
+from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE
+from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout
+from hybrid_lrp.heuristics.lrp.problem import Problem
+from hybrid_lrp.heuristics.routing.anneal import Tuning, anneal
+from hybrid_lrp.heuristics.routing.loading import best_tours, clear, load_tours
+from hybrid_lrp.heuristics.routing.state import COST, NONE, VEHICLE_LOAD, State, new_state
+from hybrid_lrp.instances.arrays import Bools, Floats
+from hybrid_lrp.instances.solver.random import random_state
+from hybrid_lrp.instances.solver.run import Run
+
+CHUNK = 3_000  # iterations: some hundredths of a second
+# In units of the problem's `stop_cost`.
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 1.2, 0.03
+# A run with fewer iterations than this for each stop starts cooler, or it would not settle.
+FULL_HEAT_EFFORT = 100
+LENIENT_SHARE = 0.6  # of a lenient run
+SHORTEST_LENIENT_RUN = 10_000  # a shorter one has no time to recover
+REPAIR_SHARE, REPAIR_STRICTNESS = 0.25, 5  # of a chunk; and a multiple of the weights
+# How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
+WEIGHT_RANGE = np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1, 1e4, 1e4, 1e4, 1e4]])
+
+
+class Annealer:
+    def __init__(self, problem: Problem, run: Run, tuning: Tuning) -> None:
+        self._problem, self._run, self._tuning = problem, run, tuning
+        self._threads = threading.local()
+        self._first_weights = _first_weights(problem)
+        self._weight_range = self._first_weights * WEIGHT_RANGE
+
+    def improve(self, trial: Trial, seeds: Sequence[int]) -> Candidate:
+        candidate, state = trial.candidate, self._state()
+        deadline = self._run.elapsed + trial.seconds
+        fixed_cost = self._load(state, candidate, seeds)
+        counters = state.counters[0]
+        done = self._cool(state, trial, fixed_cost, deadline) if counters["focused"] else 0
+        weights, amounts = counters["weights"].copy(), counters["amounts"].copy()
+        if done:
+            done += self._repair(state, math.ceil(REPAIR_SHARE * min(done, CHUNK)))
+        cost = float(fixed_cost + counters["best_cost"])
+        return Candidate(
+            layout=candidate.layout,
+            tours=best_tours(self._problem.network, state),
+            most_routes=candidate.most_routes,
+            cost=cost,
+            last_cost=float(fixed_cost + amounts[COST]),
+            last_penalty=float(self._first_weights[1:] @ np.maximum(amounts[1:], 0.0)),
+            weights=weights,
+            iterations=done,
+            effort=candidate.effort + done,
+            is_stalled=cost >= candidate.cost * (1 - 1e-9),
+        )
+
+    def _cool(self, state: State, trial: Trial, fixed_cost: float, deadline: float) -> int:
+        """Returns the iterations made."""
+        problem, counters, iterations = self._problem, state.counters[0], int(trial.iterations)
+        heat = trial.heat * min(1.0, iterations / counters["focused"] / FULL_HEAT_EFFORT) ** 0.4
+        first = max(FIRST_TEMPERATURE * heat, LAST_TEMPERATURE)
+        is_lenient, done = trial.is_lenient and iterations >= SHORTEST_LENIENT_RUN, 0
+        for count, *span in self._chunks(iterations, deadline):
+            hot, cold = (
+                problem.stop_cost * first * (LAST_TEMPERATURE / first) ** progress
+                for progress in span
+            )
+            weights = self._lenient_range(span[0]) if is_lenient else self._weight_range
+            anneal(problem.network, state, self._tuning, weights, count, hot, cold)
+            self._run.found(fixed_cost + counters["best_cost"])
+            done += count
+        return done
+
+    def _repair(self, state: State, iterations: int) -> int:
+        """If the run ended cheaper than its best plan but broke a rule, go on more strictly."""
+        counters = state.counters[0]
+        price = counters["weights"] @ counters["amounts"]
+        is_broken = price - counters["amounts"][COST] > 1e-9 * price
+        if not is_broken or price >= counters["best_cost"]:
+            return 0
+        strict = self._weight_range.copy()
+        counters["weights"][1:] = np.minimum(REPAIR_STRICTNESS * counters["weights"], strict[1])[1:]
+        strict[0] = counters["weights"]
+        cold = self._problem.stop_cost * LAST_TEMPERATURE
+        anneal(self._problem.network, state, self._tuning, strict, iterations, cold, cold)
+        return iterations
+
+    def _lenient_range(self, progress: float) -> Floats:
+        weights = self._weight_range.copy()
+        if progress < LENIENT_SHARE:
+            per_unit = self._problem.route_cost / (self._problem.typical_vehicle[0] or 1.0)
+            ceiling = per_unit * 0.4 * 8 ** (progress / LENIENT_SHARE)
+            weights[:, VEHICLE_LOAD] = np.minimum(weights[:, VEHICLE_LOAD], ceiling)
+        return weights
+
+    def _chunks(self, iterations: int, deadline: float) -> Iterator[tuple[int, float, float]]:
+        """Each chunk's iterations, and how much of the run is over at its start and at its end."""
+        started, done, progress = self._run.elapsed, 0, 0.0
+        while iterations and progress < 1 and not self._run.should_stop():
+            count = CHUNK if math.isfinite(deadline) else min(CHUNK, iterations - done)
+            yield count, progress, min(1.0, progress + count / iterations)
+            done += count
+            progress = done / iterations
+            if math.isfinite(deadline):
+                progress = (self._run.elapsed - started) / max(deadline - started, 1e-9)
+
+    def _state(self) -> State:
+        if not hasattr(self._threads, "state"):
+            self._threads.state = new_state(self._problem.network, len(self._problem.closed_sites))
+        return self._threads.state
+
+    def _load(self, state: State, candidate: Candidate, seeds: Sequence[int]) -> float:
+        """Returns the cost that routing cannot change."""
+        problem, depots = self._problem, candidate.layout.depots
+        clear(state, problem.network.stop_count)
+        state.random[:] = random_state(*seeds)
+        weights = self._first_weights if candidate.weights is None else candidate.weights
+        state.counters["weights"], state.counters["most_driven"] = weights, candidate.most_routes
+        hosting_cost, is_hosted = self._open_sites(state, candidate.layout)
+        order = problem.all_stops
+        if not len(candidate.tours.stops):
+            order = np.argsort(-problem.round_trips[depots].min(axis=0), kind="stable")
+        homes = np.full(len(order), NONE)
+        if candidate.homes is not None:
+            homes = np.where(np.isin(candidate.homes, depots), candidate.homes, NONE)
+        tours, is_borrowed = candidate.tours, candidate.is_borrowed
+        load_tours(problem.network, state, tours, depots, order, homes, is_hosted, is_borrowed)
+        focus = problem.all_stops if candidate.focus is None else candidate.focus
+        focus = focus[~is_hosted[focus]]
+        state.focus[: len(focus)], state.counters["focused"] = focus, len(focus)
+        return candidate.layout.fixed_cost + hosting_cost
+
+    def _open_sites(self, state: State, layout: Layout) -> tuple[float, Bools]:
+        """Set the capacities of a layout, and put each host's demand on its depot."""
+        problem, sites, rows = self._problem, state.sites, layout.rows
+        leg, depots = problem.leg, rows[:, DEPOT]
+        sites[:] = problem.closed_sites
+        sites["open"][depots] = True
+        if problem.trunk is not None:
+            tours = len(leg.depots) + np.cumsum(np.diff(rows[:, TOUR], prepend=rows[0, TOUR]) != 0)
+            sites["parent"][depots] = tours
+            sites["parent"][tours] = 2 * len(leg.depots) + rows[:, SOURCE]
+            sites["capacity"][tours] = problem.sites.trucks["capacity"][rows[:, VEHICLE]]
+        index = depots[leg.hosts[depots] >= 0]
+        hosts = leg.hosts[index]
+        is_hosted = np.zeros(len(leg.stop_ids), bool)
+        is_hosted[hosts] = True
+        cost = float(leg.assignment_cost[index, hosts].sum())
+        while len(index) and index[0] >= 0:
+            np.add.at(sites["load"], index, leg.depot_demand[hosts])
+            index = sites["parent"][index]
+        return cost, is_hosted
+
+
+def _first_weights(problem: Problem) -> Floats:
+    """High: breaking a rule by one stop's worth costs about as much as one more route."""
+    leg = problem.leg
+    sizes = (leg.demand.mean(), leg.depot_demand.mean(), problem.round_trips.mean() / 4, 0.25)
+    return np.array([1.0, *(problem.route_cost / (size or 1.0) for size in sizes)])

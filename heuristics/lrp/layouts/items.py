@@ -1,0 +1,75 @@
+"""Estimates of what each depot would pay to serve each stop, or each route of a plan."""
+
+import numpy as np
+
+from hybrid_lrp.heuristics.lrp.layouts.data import Items, Sites
+from hybrid_lrp.heuristics.lrp.problem import Problem
+from hybrid_lrp.heuristics.routing.state import Tours
+from hybrid_lrp.instances.arrays import Floats, Ints
+
+MOST_ITEMS = 1_000
+
+
+def stop_items(problem: Problem, radial_weight: float) -> Items:
+    """Each stop pays its share of a vehicle's drive out and back."""
+    costs = problem.radial_costs(problem.all_stops, radial_weight)
+    demand = problem.leg.depot_demand
+    if len(demand) > MOST_ITEMS:
+        order, starts = _clusters(problem)
+        costs = np.add.reduceat(costs[:, order], starts, axis=1)
+        demand = np.add.reduceat(demand[order], starts)
+    return _items(problem, costs, demand)
+
+
+def route_items(problem: Problem, tours: Tours) -> Items:
+    """Each route keeps its loop of stops, and pays the cheapest detour to the depot."""
+    leg, stops, starts = problem.leg, tours.stops, tours.starts[:-1]
+    following = np.roll(stops, -1)
+    following[tours.starts[1:] - 1] = stops[starts]
+    places = leg.stop_places
+    lanes = np.minimum(
+        leg.distances.between(places[stops], places[following], leg.name), problem.far
+    )
+    detours = (
+        np.minimum(leg.inbound[:, stops] + leg.outbound[:, following], 2 * problem.far) - lanes
+    )
+    costs = np.minimum.reduceat(detours, starts, axis=1)
+    costs *= leg.fleet.cost_per_distance[tours.vehicles]
+    costs += np.add.reduceat(problem.assignment_cost[:, stops], starts, axis=1)
+    demand = np.add.reduceat(leg.depot_demand[stops], starts)
+    hosted = np.setdiff1d(problem.all_stops, stops, assume_unique=True)
+    costs = np.hstack([costs, problem.radial_costs(hosted, 1.0)])
+    return _items(problem, costs, np.concatenate([demand, leg.depot_demand[hosted]]))
+
+
+def _items(problem: Problem, costs: Floats, demand: Floats) -> Items:
+    above_cheapest = np.ascontiguousarray(costs - costs.min(axis=0))
+    ordinary = np.max(above_cheapest, where=above_cheapest < problem.barring_cost / 2, initial=0.0)
+    return Items(
+        cost=above_cheapest,
+        ranked=np.ascontiguousarray(np.argsort(above_cheapest.T, axis=1), dtype=np.int32),
+        demand=np.array(demand),
+        credit=np.where(problem.leg.hosts >= 0, problem.stop_cost / 2, 0.0),
+        total_demand=float(demand.sum()),
+        prohibitive=float(2 * (ordinary + dearest_site(problem.sites)) + problem.barring_cost),
+    )
+
+
+def dearest_site(sites: Sites) -> float:
+    longest = np.max(sites.matrix, where=np.isfinite(sites.matrix), initial=0.0)
+    trunk = np.max(sites.trucks["fixed_cost"] + 2 * longest * sites.trucks["rate"], initial=0.0)
+    opening = sum(table["opening_cost"].max(initial=0.0) for table in (sites.depots, sites.sources))
+    return float(trunk + opening)
+
+
+def _clusters(problem: Problem) -> tuple[Ints, Ints]:
+    """The stops in an order that keeps each cluster together, and where each cluster starts."""
+    neighbours = problem.network.neighbours
+    size = -(-len(neighbours) // MOST_ITEMS)
+    cluster = np.full(len(neighbours), -1)
+    for stop, near in enumerate(neighbours):
+        if cluster[stop] < 0:
+            close = near[: 3 * size]
+            cluster[close[cluster[close] < 0][:size]] = stop
+    order = np.argsort(cluster, kind="stable")
+    return order, np.flatnonzero(np.diff(cluster[order], prepend=-1))

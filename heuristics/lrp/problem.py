@@ -1,0 +1,170 @@
+"""A routed problem in the forms and scales that the search needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hybrid_lrp.heuristics.lrp.layouts import data
+from hybrid_lrp.heuristics.routing.network import build_network, padded, vehicle_records
+from hybrid_lrp.heuristics.routing.state import NONE, SITE, VEHICLE, Network, Records
+from hybrid_lrp.instances import schema
+from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.solver.legs import Leg
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    leg: Leg
+    trunk: Leg | None = None  # to all of `leg`'s depots, in their order
+    reserves_capacity: bool = False
+
+    @cached_property
+    def network(self) -> Network:
+        return build_network(self.leg)
+
+    @cached_property
+    def all_stops(self) -> Ints:
+        return np.arange(len(self.leg.stop_ids))
+
+    @cached_property
+    def far(self) -> float:
+        """For estimates, the length of a missing lane."""
+        lengths = (self.leg.outbound, self.leg.inbound)
+        return 2 * max(np.max(d, where=np.isfinite(d), initial=0.0) for d in lengths) or 1.0
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        """[depot, stop]: out and back."""
+        return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(
+            self.leg.inbound, self.far / 2
+        )
+
+    def distances_from(self, stop: int) -> Floats:
+        """To every stop."""
+        leg = self.leg
+        lanes = leg.distances.between(leg.stop_places[stop], leg.stop_places, leg.name)
+        return np.minimum(lanes, self.far)
+
+    @cached_property
+    def typical_vehicle(self) -> tuple[float, float, float]:
+        """The capacity, fixed cost and rate of the fleet's average usable type."""
+        fleet = self.leg.fleet
+        usable = fleet.take(fleet.count > 0) if (fleet.count > 0).any() else fleet
+        capacity = np.minimum(usable.capacity, self.leg.demand.sum()).mean()
+        return capacity, usable.fixed_cost.mean(), usable.cost_per_distance.mean()
+
+    @cached_property
+    def stop_cost(self) -> float:
+        """The cost of driving to a stop's eighth neighbour: the scale of one small change."""
+        leg, (_, fixed_cost, rate) = self.leg, self.typical_vehicle
+        near = self.network.neighbours[:, :9][:, -1]
+        lanes = leg.distances.between(leg.stop_places, leg.stop_places[near], leg.name)
+        length = np.minimum(lanes, self.far / 2).mean() or self.round_trips.mean() / 20
+        return float(rate * length or fixed_cost / 10 or self._dearest_assignment / 10 or 1.0)
+
+    @cached_property
+    def route_cost(self) -> float:
+        """The scale of what one more route costs."""
+        _, fixed_cost, rate = self.typical_vehicle
+        spread = np.ptp(np.minimum(self.leg.assignment_cost, self._dearest_assignment), axis=0)
+        return float(fixed_cost + rate * self.round_trips.mean() + spread.mean() + self.stop_cost)
+
+    @cached_property
+    def _dearest_assignment(self) -> float:
+        costs = self.leg.assignment_cost
+        return float(np.max(costs, where=np.isfinite(costs), initial=0.0))
+
+    @cached_property
+    def barring_cost(self) -> float:
+        """For estimates, the cost of serving a stop from a depot that may not or cannot."""
+        opening = self.leg.depots.opening_cost.max()
+        return float(4 * (opening + self._dearest_assignment + self.route_cost))
+
+    @cached_property
+    def assignment_cost(self) -> Floats:
+        """[depot, stop], with what is barred or looks out of reach at `barring_cost`."""
+        leg, fleet = self.leg, self.leg.fleet
+        is_limited = np.isfinite(np.minimum(fleet.max_distance, fleet.max_duration)).any()
+        too_heavy = leg.demand > padded(fleet.capacity[fleet.count > 0].max(initial=0.0), 0.0)
+        if not (is_limited or too_heavy.any() or np.isinf(leg.assignment_cost).any()):
+            return leg.assignment_cost
+        reach = np.zeros(len(leg.demand))
+        for type_ in np.flatnonzero(fleet.count > 0):
+            in_time = (fleet.max_duration[type_] - leg.service_time) * fleet.speed[type_]
+            reach = np.maximum(reach, np.minimum(fleet.max_distance[type_], in_time))
+        is_barred = (
+            too_heavy | np.isinf(leg.assignment_cost) | (self.round_trips > padded(reach, 0.0))
+        )
+        hosted = np.flatnonzero(leg.hosts >= 0)
+        is_barred[hosted, leg.hosts[hosted]] = False
+        return np.where(is_barred, self.barring_cost, leg.assignment_cost)
+
+    def radial_costs(self, stops: Ints, weight: float) -> Floats:
+        """[depot, stop]: the assignment cost, and the stop's share of a round trip."""
+        capacity, _, rate = self.typical_vehicle
+        demand = self.leg.demand
+        share = (demand[stops] + demand.mean()) / (2 * capacity) if capacity else 0.0
+        share = np.clip(share, min(0.5, 3 / len(demand)), 1.0)
+        return self.assignment_cost[:, stops] + weight * rate * share * self.round_trips[:, stops]
+
+    @cached_property
+    def sites(self) -> data.Sites:
+        leg, trunk = self.leg, self.trunk
+        depots = _candidates(leg.depots, self._total_demand)
+        largest = padded(leg.fleet.capacity.max(), self._total_demand)
+        if leg.demand is leg.depot_demand or np.array_equal(leg.demand, leg.depot_demand):
+            routes = np.minimum(leg.depots.max_routes, leg.fleet.count.sum())
+            carried = np.where(routes > 0, largest * np.maximum(routes, 1), 0.0) if largest else 0.0
+            hosted = np.append(leg.demand, 0.0)[leg.hosts]
+            depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted, 0.0))
+        sources, trucks, matrix = depots[:0], np.zeros(0, VEHICLE), np.zeros((0, 0))
+        if trunk is not None:
+            depots["service_time"] = trunk.service_time
+            depots["reserved"] = leg.depots.capacity if self.reserves_capacity else 0.0
+            sources, matrix = _candidates(trunk.depots, self._total_demand), trunk.matrix()
+            trucks = vehicle_records(trunk.fleet, self._total_demand, 0.0)
+        return data.Sites(
+            depots=depots,
+            sources=sources,
+            trucks=trucks,
+            matrix=matrix,
+            similar=self._similar_depots(),
+            min_open=leg.min_open,
+            max_open=leg.max_open,
+            max_sources=0 if trunk is None else trunk.max_open,
+            has_trunk=trunk is not None,
+            reserves_capacity=bool(self.reserves_capacity),
+        )
+
+    @cached_property
+    def _total_demand(self) -> float:
+        return float(self.leg.depot_demand.sum())
+
+    def _similar_depots(self) -> Ints:
+        """Depots resemble each other where their distances to the stops do, lanes or none."""
+        profiles = self.round_trips[:, :: 1 + len(self.all_stops) // 200]
+        squares = (profiles**2).sum(axis=1)
+        separation = squares[:, None] + squares - 2 * np.einsum("is,js->ij", profiles, profiles)
+        np.fill_diagonal(separation, np.inf)
+        return np.argsort(separation, axis=1, kind="stable")
+
+    @cached_property
+    def closed_sites(self) -> Records:
+        """The routing kernel's sites with nothing open: depots, trunk routes, then sources."""
+        depots, sources = len(self.leg.depots), self.sites.sources
+        sites = np.zeros(2 * depots + len(sources) if self.trunk else depots, SITE)
+        sites["parent"], sites["capacity"] = NONE, np.inf
+        sites["capacity"][:depots] = padded(self.leg.depots.capacity, self._total_demand)
+        sites["max_routes"][:depots] = self.leg.depots.max_routes
+        if self.trunk is not None and not self.reserves_capacity:
+            sites["capacity"][2 * depots :] = sources["capacity"]
+        return sites
+
+
+def _candidates(sites: schema.Sites, total_demand: float) -> Records:
+    records = np.zeros(len(sites), data.CANDIDATE)
+    records["opening_cost"], records["max_routes"] = sites.opening_cost, sites.max_routes
+    records["capacity"] = padded(sites.capacity, total_demand)
+    records["forced"], records["barred"] = sites.forced_open, sites.forced_closed
+    return records

@@ -1,0 +1,1 @@
+"""What the papers' genetic algorithms share: the loop of generations, and its operators."""

@@ -1,1 +1,0 @@
-"""Our own heuristics: one for the routed problems, one for the flow problems."""

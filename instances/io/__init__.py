@@ -1,0 +1,1 @@
+"""Instances to and from files: readers, benchmark formats, writers, importing and roads."""

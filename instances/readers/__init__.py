@@ -1,5 +1,0 @@
-"""Files to raw tables, and `read`, which makes an instance of them."""
-
-from hybrid_lrp.instances.readers.dispatch import read
-
-__all__ = ["read"]

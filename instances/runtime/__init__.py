@@ -1,1 +1,0 @@
-"""What a solver is handed beside the instance: clock, parameters and compiler."""

@@ -1,5 +1,0 @@
-"""Instances to files, and the safe ways of writing that results use too."""
-
-from hybrid_lrp.instances.writers.dispatch import write_instance
-
-__all__ = ["write_instance"]

@@ -1,0 +1,170 @@
+"""Each rung of the routed problems against optima found by enumeration or by the exact model."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import hybrid_lrp as lrp
+from hybrid_lrp.formulations import exact
+from hybrid_lrp.formulations.bounds import improve_bound, instant_bound
+from hybrid_lrp.formulations.bounds.routed import sequence
+from hybrid_lrp.formulations.columns import network, root, tree
+from hybrid_lrp.formulations.pricing import areas, delivery, searches, trunk
+from hybrid_lrp.instances.schema import ROUTED
+from hybrid_lrp.instances.solver.run import Run
+from tests.strategies import instances
+from tests.support import cases, each_case, public_file
+
+FEASIBLE = [case for case in cases(*ROUTED) if case.objective is not None]
+
+# Limits that make a tiny instance take the paths of a large one.
+PROXIMAL = [(root, "FEW_CUSTOMERS", 0)]
+DISGUISES = {
+    "proximal": PROXIMAL,
+    "areas": [
+        *PROXIMAL,
+        (network, "MOST_CUSTOMERS_PAIRED", 0),
+        (areas, "MOST_CUSTOMERS_UNDIVIDED", 0),
+    ],
+    "coarse": [
+        (trunk, "MOST_ZONES", 2),
+        (searches, "MOST_LEVELS", 5),
+        (searches, "MOST_CUSTOMERS_WEIGHED", 0),
+        (network, "MOST_CUSTOMERS_ANY_FLEET", 0),
+        (network, "MOST_KINDS", 1),
+    ],
+    "starved": [(delivery, "MOST_WORK", 30), (tree, "MOST_BYTES", 0)],
+}
+
+
+def disguise(patch, name):
+    for module, limit, value in DISGUISES[name]:
+        patch.setattr(module, limit, value)
+
+
+def by_columns(instance, run):
+    """Column generation alone, and whether it proves the instance infeasible."""
+    return sequence.column_rung(instance, run, sequence.lagrangian_rung(instance, Run()))
+
+
+def assert_valid(bound, optimum):
+    assert bound <= optimum + 1e-7 * max(1.0, optimum)  # the cases' optima are rounded
+
+
+@pytest.mark.parametrize("case", FEASIBLE, ids=lambda case: case.name)
+def test_the_location_rungs_are_valid_and_not_idle(case):
+    run = Run()
+    sequence.lagrangian_rung(case.instance, run)
+    for bound in (instant_bound(case.instance), run.best.bound):
+        assert_valid(bound, case.objective)
+        assert bound >= 0.25 * case.objective
+
+
+@each_case(*ROUTED)
+def test_column_generation_alone_settles_each_case(case):
+    run = Run()
+    assert by_columns(case.instance, run) == (case.objective is None)
+    if case.objective is not None:
+        assert run.best.bound == pytest.approx(case.objective, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", DISGUISES)
+def test_the_ways_of_large_instances_are_valid(name, monkeypatch):
+    disguise(monkeypatch, name)
+    reached = []
+    for case in FEASIBLE[list(DISGUISES).index(name) :: 4]:
+        run = Run(iterations=300)
+        assert not by_columns(case.instance, run)
+        assert_valid(run.best.bound, case.objective)
+        reached.append(run.best.bound / case.objective)
+    assert np.median(reached) > 0.8
+
+
+def test_a_poor_plan_does_not_prune_the_best():
+    for case in FEASIBLE[::6]:
+        run = Run()
+        run.found(case.objective * 1.01)
+        by_columns(case.instance, run)
+        assert run.best.bound == pytest.approx(case.objective, rel=1e-7)
+
+
+def test_the_best_plan_is_proven():
+    for case in FEASIBLE[1::3]:
+        run = Run()
+        run.found(case.objective, case.plan)
+        assert not improve_bound(case.instance, run, exact=False).infeasible
+        assert run.gap_closed
+
+
+@dataclass(frozen=True)
+class Impatient(Run):
+    """Stops once it has been asked `patience` times."""
+
+    patience: int = 0
+    asked: itertools.count = field(default_factory=itertools.count)
+
+    def should_stop(self):
+        return next(self.asked) >= self.patience
+
+
+@pytest.mark.parametrize("proximal", [False, True])
+def test_the_bound_holds_wherever_the_climb_stops(proximal, monkeypatch):
+    monkeypatch.setattr(sequence, "STEPS", 2)
+    if proximal:
+        disguise(monkeypatch, "proximal")
+    for case in FEASIBLE[2::22]:
+        bounds = []
+        for patience in np.unique(np.geomspace(1, 1500, 12).astype(int)):
+            run = Impatient(patience=patience)
+            assert not improve_bound(case.instance, run, exact=False).infeasible
+            bounds.append(run.best.bound)
+        assert bounds == sorted(bounds)
+        assert bounds[0] < bounds[-1]
+        assert_valid(bounds[-1], case.objective)
+
+
+@given(instances(*ROUTED))
+def test_no_rung_passes_the_optimum_of_the_exact_model(instance):
+    reference = Run()
+    exact.solve(instance, reference, exact.Parameters())
+    optimum = reference.best.cost
+    assert_valid(instant_bound(instance), optimum)
+    for name in (None, "areas", "coarse"):
+        with pytest.MonkeyPatch.context() as patch:
+            if name:
+                disguise(patch, name)
+            run = Run(iterations=200)
+            assert not improve_bound(instance, run, exact=False).infeasible or math.isinf(optimum)
+        assert_valid(run.best.bound, optimum)
+
+
+def test_iterations_give_the_same_bound_each_time():
+    instance = lrp.generate(
+        "two-echelon", customers=32, facilities=5, seed=1, features=["mixed-fleet", "hosts"]
+    )
+    runs = Run(iterations=300), Run(iterations=300)
+    for run in runs:
+        improve_bound(instance, run)
+    assert runs[0].best.bound == runs[1].best.bound
+    assert runs[0].best.events[-1].bound_method == "column-generation"
+
+
+@pytest.mark.parametrize(
+    ("file", "optimum"), [("1", 54793), ("1b", 39104), ("2", 48908), ("2b", 37542)]
+)
+def test_the_published_optima_of_twenty_customers_are_reached(file, optimum):
+    run = Run()
+    improve_bound(
+        lrp.read(public_file(f"benchmarks/prodhon/coord20-5-{file}.dat")), run, exact=False
+    )
+    assert run.best.bound == optimum
+
+
+def test_a_hundred_customers_come_near_the_best_known_cost():
+    run = Run(iterations=600)
+    improve_bound(lrp.read(public_file("benchmarks/prodhon/coord100-5-1.dat")), run)
+    assert 0.98 * 274814 < run.best.bound < 274814
