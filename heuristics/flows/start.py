@@ -14,9 +14,8 @@ from hybrid_lrp.heuristics.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.solver.flows import Siting, TwoStage
+from hybrid_lrp.instances.solver.flows import FlowView, Siting, TwoStage, flow_view
 from hybrid_lrp.instances.solver.run import Run
-from hybrid_lrp.instances.solver.views import FlowView, flow_view
 
 RESTARTS, PATIENCE = 20, 20
 PRICED_PER_RESTART = 200

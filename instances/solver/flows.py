@@ -1,90 +1,35 @@
 """`two-stage` and `siting` as solvers see them: arrays of costs, with infinity for no lane.
 
-`instances.stock` does the same for `multi-criteria`. The checker uses neither.
+`stock` does the same for `multi-criteria`, and `flow_view` gives whichever fits an instance. The
+checker uses none of them.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts, scaled, with_tolerance
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts, scaled
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
-from hybrid_lrp.instances.schema import Sites, Sources
+from hybrid_lrp.instances.schema import Sources
+from hybrid_lrp.instances.solver.site_choice import (
+    SiteChoice,
+    delivery_distances,
+    facility_choice,
+    positions,
+    tier_choice,
+)
+from hybrid_lrp.instances.solver.stock import StockNetwork, stock_network
 
 UNSERVED = -1  # in a siting assignment
 # Continuous flows keep their limits to this, times the limit if that is above 1.
 FLOW_TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
-class SiteChoice:
-    """The sites of one tier, and the rules on which of them open."""
-
-    ids: Texts
-    opening_cost: Floats
-    capacity: Floats
-    forced_open: Bools
-    forced_closed: Bools
-    min_open: int
-    max_open: int
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def allows(self, is_open: Bools) -> bool:
-        """Whether an open set keeps the statuses and the limits on its size."""
-        breaks_status = np.where(is_open, self.forced_closed, self.forced_open).any()
-        return not breaks_status and self.min_open <= int(is_open.sum()) <= self.max_open
-
-    def fewest_for(self, demand: float) -> int:
-        """A number of sites below which no open set keeps the rules and holds `demand`."""
-        free = ~(self.forced_open | self.forced_closed)
-        missing = demand - self.capacity[self.forced_open].sum()
-        held = np.cumsum([0.0, *np.sort(self.capacity[free])[::-1]])
-        more = min(int(np.searchsorted(held, missing)), int(free.sum()))
-        return max(self.min_open, int(self.forced_open.sum()) + more)
-
-    def mask(self, ids: Iterable[str]) -> Bools:
-        """The open set that a plan's ids name."""
-        named = set(ids)
-        return np.array([id_ in named for id_ in self.ids], dtype=np.bool_)
-
-
 def no_sites() -> SiteChoice:
     """The tier of sources, in a problem that chooses none."""
-    return _site_choice(Sources.filled(0, {}), 0, 0)
-
-
-def _site_choice(sites: Sites, least: float, most: float) -> SiteChoice:
-    return SiteChoice(
-        ids=sites.id,
-        opening_cost=sites.opening_cost.copy(),
-        capacity=sites.capacity.copy(),
-        forced_open=sites.forced_open,
-        forced_closed=sites.forced_closed,
-        min_open=int(least),
-        max_open=int(min(most, int(np.count_nonzero(~sites.forced_closed)))),
-    )
-
-
-def facility_choice(instance: Instance) -> SiteChoice:
-    settings = instance.settings
-    return _site_choice(instance.facilities, settings.min_facilities, settings.max_facilities)
-
-
-def delivery_distances(instance: Instance) -> Floats:
-    """[facility, customer], with infinity beyond `max_service_distance`."""
-    origins, destinations = instance.places("facility"), instance.places("customer")
-    distance = np.empty((len(origins), len(destinations)))
-    rows = max(1, 65_536 // max(1, len(destinations)))  # strips whose temporaries stay in cache
-    for first in range(0, len(origins), rows):
-        strip = origins[first : first + rows, None]
-        distance[first : first + rows] = instance.distances.between(strip, destinations)
-    distance[distance > with_tolerance(instance.settings.max_service_distance)] = np.inf
-    return distance
+    return tier_choice(Sources.filled(0, {}), 0, 0)
 
 
 def _trunk_unit_costs(instance: Instance) -> Floats:
@@ -155,7 +100,7 @@ class TwoStage:
 def two_stage(instance: Instance) -> TwoStage:
     settings = instance.settings
     return TwoStage(
-        sources=_site_choice(instance.sources, 0, settings.max_sources),
+        sources=tier_choice(instance.sources, 0, settings.max_sources),
         facilities=facility_choice(instance),
         customer_ids=instance.customers.id,
         demand=instance.customers.demand.copy(),
@@ -239,11 +184,16 @@ def siting(instance: Instance) -> Siting:
     )
 
 
-def positions(ids: Texts) -> dict[str, int]:
-    return {id_: position for position, id_ in enumerate(ids)}
-
-
 def _flows(leg: str, senders: Texts, receivers: Texts, amounts: Floats) -> list[Flow]:
     rows, columns = np.nonzero(amounts > 0)
     lanes = zip(senders[rows], receivers[columns], amounts[rows, columns].tolist(), strict=True)
     return [Flow(leg, *lane) for lane in lanes]
+
+
+FlowView = TwoStage | Siting | StockNetwork
+
+
+def flow_view(instance: Instance) -> FlowView:
+    if instance.problem == "multi-criteria":
+        return stock_network(instance)
+    return siting(instance) if instance.problem == "siting" else two_stage(instance)

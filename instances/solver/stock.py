@@ -16,7 +16,7 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.schema import CRITERIA, Demand, Supply
-from hybrid_lrp.instances.solver.flows import (
+from hybrid_lrp.instances.solver.site_choice import (
     SiteChoice,
     delivery_distances,
     facility_choice,

@@ -5,9 +5,8 @@ import numpy as np
 from hybrid_lrp.formulations.bounds.flows.location import Location, location_of
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.solver.flows import SiteChoice
+from hybrid_lrp.instances.solver.flows import SiteChoice, flow_view
 from hybrid_lrp.instances.solver.stock import is_too_large
-from hybrid_lrp.instances.solver.views import flow_view
 
 # The shares of each opening cost that are tried as a charge on the site's units of capacity.
 SHARES = (0.0, 0.5, 1.0)

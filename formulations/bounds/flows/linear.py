@@ -13,9 +13,9 @@ from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs import LinearProgram, Program
 from hybrid_lrp.formulations.highs.scaling import scale
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.solver.flows import FlowView
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
-from hybrid_lrp.instances.solver.views import FlowView
 
 # On more lanes than this the Lagrangian bound, which is about as good, is much quicker.
 MOST_LOCATION_LANES = 20_000

@@ -5,9 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats
-from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE, SiteChoice, Siting, TwoStage, no_sites
+from hybrid_lrp.instances.solver.flows import (
+    FLOW_TOLERANCE,
+    FlowView,
+    SiteChoice,
+    Siting,
+    TwoStage,
+    no_sites,
+)
 from hybrid_lrp.instances.solver.stock import StockNetwork
-from hybrid_lrp.instances.solver.views import FlowView
 
 
 @dataclass(frozen=True, eq=False)

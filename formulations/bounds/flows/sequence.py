@@ -5,9 +5,9 @@ from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.linear import climb_linear
 from hybrid_lrp.formulations.bounds.flows.location import location_of
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.instances.solver.stock import is_too_large
-from hybrid_lrp.instances.solver.views import flow_view
 
 MOST_STEPS = 3_000
 # Variables and constraints of the largest exact model that is tried, in all and per second left.

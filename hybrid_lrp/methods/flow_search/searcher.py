@@ -15,9 +15,9 @@ from hybrid_lrp.heuristics.flows.transport import Stopped, poll
 from hybrid_lrp.heuristics.flows.walk import Walker
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
-from hybrid_lrp.instances.solver.views import flow_view
 from hybrid_lrp.methods.flow_search.cores import Cores
 from hybrid_lrp.methods.flow_search.location_cores import LocationCores
 from hybrid_lrp.methods.flow_search.parameters import Parameters

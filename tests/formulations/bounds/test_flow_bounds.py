@@ -10,8 +10,8 @@ from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.linear import climb_linear, dual_bound
 from hybrid_lrp.formulations.bounds.flows.location import location_of
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
+from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Run
-from hybrid_lrp.instances.solver.views import flow_view
 from tests.strategies import instances
 from tests.support import cases, each_case, public_file
 
