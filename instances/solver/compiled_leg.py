@@ -43,8 +43,13 @@ class CompiledLeg(NamedTuple):
     rounds_up: bool
 
 
-def compile_leg(leg: Leg, most_spots_kept_dense: float = MOST_SPOTS_KEPT_DENSE) -> CompiledLeg:
-    """Its arrays are its own, so a solver may change them. A missing lane is infinitely long."""
+def compile_leg(
+    leg: Leg, most_spots_kept_dense: float = MOST_SPOTS_KEPT_DENSE, fill_matrix: bool = True
+) -> CompiledLeg:
+    """Its arrays are its own, so a solver may change them. A missing lane is infinitely long.
+
+    Without `fill_matrix` that is left to the caller, who can then stop in the middle of it.
+    """
     stops = np.zeros(len(leg.stop_ids), STOP)
     for name in STOP.names or ():
         stops[name] = getattr(leg, name)
@@ -52,7 +57,8 @@ def compile_leg(leg: Leg, most_spots_kept_dense: float = MOST_SPOTS_KEPT_DENSE) 
     common = stops, vehicle_records(leg.fleet), np.array(costs, dtype=np.float64, order="C")
     distances = leg.distances
     if not isinstance(distances, ComputedDistances) or len(leg.places) <= most_spots_kept_dense:
-        return CompiledLeg(*common, leg.matrix(), np.zeros((0, 3)), 1.0, True, False, False)
+        matrix = leg.matrix() if fill_matrix else np.empty((len(leg.places), len(leg.places)))
+        return CompiledLeg(*common, matrix, np.zeros((0, 3)), 1.0, True, False, False)
     points, factor = _points(distances, leg)
     kind = bool(distances.geographic), bool(distances.round_up)
     return CompiledLeg(*common, np.zeros((0, 0)), points, float(factor), False, *kind)

@@ -54,6 +54,7 @@ class Leg:
     assignment_cost: Floats = _by("depots", "stops")
     depot_places: Ints = _by("depots")
     stop_places: Ints = _by("stops")
+    features: frozenset[str] = frozenset()  # its instance's, for a solver that sees only the leg
 
     def take(self, depots: Ints, stops: Ints) -> "Leg":
         """The leg of just these depots and stops. A depot whose host is left out has none."""
@@ -130,6 +131,7 @@ def delivery_leg(instance: Instance) -> Leg:
         distances=instance.distances,
         depot_places=instance.places("facility"),
         stop_places=instance.places("customer"),
+        features=instance.features,
     )
 
 
@@ -152,4 +154,5 @@ def trunk_leg(instance: Instance, open_facilities: Ints, loads: Floats) -> Leg:
         distances=instance.distances,
         depot_places=instance.places("source"),
         stop_places=instance.places("facility")[open_facilities],
+        features=instance.features,
     )
