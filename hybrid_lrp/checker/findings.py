@@ -17,7 +17,14 @@ def _all_finite(values: Mapping[str, float]) -> dict[str, float | None]:
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `value` is what the plan has and `limit` what is allowed, if numbers."""
+    """One broken rule.
+
+    Attributes:
+        rule: its name, such as `vehicle_capacity`.
+        ids: the ids concerned. For a limit on one route: its vehicle, its start and its stops.
+        value, limit: what the plan has and what is allowed; None for a rule without numbers.
+        message: the same as a sentence, which `str` gives too.
+    """
 
     rule: str
     ids: tuple[str, ...]
@@ -29,6 +36,7 @@ class Violation:
         return self.message
 
     def to_dict(self) -> dict[str, Any]:
+        """The violation in strict JSON values, as `check --json` prints it."""
         return {
             "rule": self.rule,
             "ids": list(self.ids),
@@ -53,20 +61,27 @@ class RouteFigures:
 
 @dataclass(frozen=True)
 class Audit:
-    """A plan's true costs and the rules that it breaks.
+    """A plan's true costs and the rules that it breaks, as `check` returns them.
 
     A figure is infinite where the plan uses a missing lane, and NaN where an unknown id or an
     invalid amount leaves it unknown. Those of a feasible plan are all finite.
+
+    Attributes:
+        costs: the parts of the cost, by name.
+        violations: a `Violation` for each broken rule.
+        criteria: in `multi-criteria`, the six criteria without their weights; elsewhere None.
+        routes: the `load`, `length`, `duration` and `cost` of each of the plan's routes, in order.
+        facility_loads: by id, for those open or used. In `multi-criteria`, the stock and inflow of
+            the fullest day.
+        source_loads: likewise, all that each source ships.
+        lower_bound: no plan costs less.
+        gap: (objective − lower_bound) / objective; None if the plan breaks a rule.
     """
 
     costs: Mapping[str, float]
     violations: tuple[Violation, ...]
-    # The unweighted criteria of `multi-criteria`; None in the other problems.
     criteria: Mapping[str, float] | None = None
-    # One for each of `plan.routes`, in the same order.
     routes: tuple[RouteFigures, ...] = field(default=(), repr=False)
-    # By id, for the sites that are open or used. In `multi-criteria` a facility's load is its
-    # fullest day's stock and inflow, and a source's is all that it ships.
     facility_loads: Mapping[str, float] = field(default_factory=dict, repr=False)
     source_loads: Mapping[str, float] = field(default_factory=dict, repr=False)
     lower_bound: float | None = None
@@ -74,10 +89,12 @@ class Audit:
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     @property
     def objective(self) -> float:
+        """The plan's cost: the sum of `costs`."""
         return sum(self.costs.values())
 
     def to_dict(self) -> dict[str, Any]:

@@ -23,33 +23,51 @@ ROUTE_FIGURES = ("load", "length", "duration", "cost")
 class Result:
     """A checked plan with its cost and proven gap, or the reason why there is none.
 
-    What is not known is None.
+    It has an attribute for each key of a result file but `format`. What is not known is None. A
+    notebook shows it as a map.
+
+    Attributes:
+        version: of the hybrid-lrp that made it.
+        problem, name: the instance's.
+        method, options: how it was solved: seed, limits, workers, router and `params`.
+        changes: the instance's what-if changes.
+        status: `optimal`, `feasible`, `infeasible` or `unknown`.
+        reason: why there is no plan.
+        stopped: why the run ended, such as `optimal`, `gap`, `time limit` or `interrupted`.
+        seconds: the time taken.
+        objective, costs: the plan's cost as the checker computes it, and its parts by name.
+        lower_bound, bound_method: a cost that no plan can beat, and how that was proven.
+        gap: (objective − lower_bound) / objective.
+        criteria: in `multi-criteria`, the six criteria without their weights.
+        plan: the `Plan`.
+        route_figures: the `load`, `length`, `duration` and `cost` of each of its routes, as dicts.
+        tours: in `siting`, a delivery `Route` for each facility, outside the plan and its cost.
+        details: the method's own figures.
+        history: `seconds`, `objective` and `lower_bound`, each time that cost or bound improved.
+        instance, audit: the `Instance` and the plan's `Audit`. These two are not saved.
     """
 
     version: str = VERSION
     problem: str
-    name: str = ""  # the instance's
+    name: str = ""
     method: str
     options: Mapping[str, Any] = field(default_factory=dict)
-    changes: Mapping[str, Any] = field(default_factory=dict)  # what-if
-    status: str  # optimal, feasible, infeasible or unknown
-    reason: str | None = None  # why there is no plan
-    stopped: str | None = None  # why the run ended
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    status: str
+    reason: str | None = None
+    stopped: str | None = None
     seconds: float = 0.0
     objective: float | None = None
     lower_bound: float | None = None
     bound_method: str | None = None
     gap: float | None = None
     costs: Mapping[str, float] | None = None
-    criteria: Mapping[str, float] | None = None  # multi-criteria: the unweighted values
+    criteria: Mapping[str, float] | None = None
     plan: Plan | None = None
-    # The `ROUTE_FIGURES` of each of the plan's routes.
     route_figures: Sequence[Mapping[str, Any]] = ()
-    tours: Sequence[Route] | None = None  # siting: outside the plan and the objective
-    details: Mapping[str, Any] = field(default_factory=dict)  # the method's own figures
-    # Each better cost or bound, as `seconds`, `objective` and `lower_bound`.
+    tours: Sequence[Route] | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[Mapping[str, Any]] = ()
-    # These two are not saved.
     instance: Instance | None = field(default=None, compare=False)
     audit: Audit | None = field(default=None, compare=False)
 
@@ -65,7 +83,10 @@ class Result:
         return reports.notebook_picture(self) if self.plan and self.instance else None
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Save as `.json`, `.html`, `.xlsx`, `.geojson`, `.png` or `.svg`, by the extension."""
+        """Save as `.json`, `.html`, `.xlsx`, `.geojson`, `.png` or `.svg`, by the extension.
+
+        All but `.json` need `instance`. A write that fails leaves an earlier file whole.
+        """
         from hybrid_lrp import reports
 
         target = Path(path)
@@ -78,7 +99,7 @@ class Result:
             reports.write_result(self, target)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in format 1."""
+        """The result in format 1, as strict JSON values."""
         document = {"format": FORMAT} | {name: getattr(self, name) for name in _saved_fields()}
         if self.plan is not None:
             document["plan"] = plan = self.plan.to_dict()

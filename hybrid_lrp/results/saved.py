@@ -22,7 +22,13 @@ _IS_AN_INSTANCE = "is an instance, where a result was expected"
 
 
 def read_result(path: str | PathLike[str], instance: Instance | None = None) -> Result:
-    """A saved `.json` result. Given its instance too, it can be drawn and written again."""
+    """The `Result` saved in a `.json` file.
+
+    Args:
+        path: the file. A workbook holds only a plan: pass that to `check`.
+        instance: the result's `Instance`. With it the plan is checked again, and the result can be
+            drawn and written in every format.
+    """
     if not isinstance(instance, Instance | None):
         raise InputError(f"expected the result's Instance, not {instance!r}; make it with read")
     if Path(path).suffix.lower() == ".xlsx":

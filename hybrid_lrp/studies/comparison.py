@@ -42,20 +42,23 @@ def compare(
     bound_time: float | None = None,
     progress: bool = False,
 ) -> list[Result]:
-    """A result for each method and then each saved plan, all with the best bound that is proven.
+    """A `Result` for each method and then each saved plan, all with the best bound that is proven.
+
+    Each result's `details["comparison"]` has `above_best`, (cost − best cost) / best cost, and
+    `pairwise_gaps` to each other method, (cost − its cost) / cost. A method that fails, or that
+    refuses the instance, gets a result with the `reason`.
 
     Args:
+        instance: the one that all methods solve.
         methods: names, your own functions, or a dict of them by label; by default, all of the
             problem's that keep its rules, but `auto`. Brackets give one its own options:
             `"hybrid[router=ortools]"`.
         time_limit: seconds for each method. They run one after another.
+        seed, iterations, workers, progress: as in `solve`.
         plans: plans, results or result files, which are checked and priced again.
         router, params: for those methods that take them.
         bound_time: seconds for a better bound, unless a plan is already proven optimal. The
             default is the time limit, or 0 where only `iterations` is given.
-
-    Each result's `details["comparison"]` has `above_best`, (cost − best cost) / best cost, and
-    `pairwise_gaps` to each other method, (cost − its cost) / cost.
     """
     require_instance(instance)
     limits: Any = {"time_limit": time_limit, "iterations": iterations, "workers": workers}

@@ -27,19 +27,26 @@ class Plot(NamedTuple):
 class Study:
     """The outcome of `bench`, `tune`, `sweep` or `pareto`. Print it to read it.
 
-    `rows` has a dict for each run, scenario or point, ready for `pandas.DataFrame`. `tables` holds
-    the analysis by name, and each has `rows` too. In `sweep` and `pareto`, `results` has the
-    `Result` of each row.
+    Attributes:
+        title: what was studied.
+        finding: the outcome in one sentence.
+        rows: a dict for each run, scenario or point, ready for `pandas.DataFrame`.
+        tables: the analysis by name. Each table has a `title` and such `rows`, and can be printed.
+        notes: sentences on how the study went, and on what a reader should know.
+        results: in `sweep` and `pareto`, the `Result` of each row.
+        interrupted: whether Ctrl-C ended it, with the rows that were finished.
+        unwritten: the files of `output` that could not be written at the end.
+        plots: the charts of its `.html` page.
     """
 
     title: str
-    finding: str  # the outcome in one sentence
+    finding: str
     rows: Sequence[Row]
     tables: Mapping[str, Table]
     notes: Sequence[str] = ()
     results: Sequence[Result] = ()
     interrupted: bool = False
-    unwritten: Sequence[Path] = ()  # files that could not be written at the end
+    unwritten: Sequence[Path] = ()
     plots: Sequence[Plot] = ()
 
     def __repr__(self) -> str:

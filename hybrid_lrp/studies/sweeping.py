@@ -43,11 +43,16 @@ def sweep(
 ) -> Study:
     """Solve the instance once for each value, or for each combination of values.
 
-    `vary` lists the values of anything that `--set` takes, as in `{"facilities.capacity": [80,
-    100]}`, or of `"facilities"`, the exact number to open. Each scenario's plan is offered to the
-    others, so loosening a limit never costs more. With an `output`, an interrupted sweep resumes.
+    Each scenario's plan is offered to the others, so loosening a limit never costs more. The
+    `Study` has a row and a result for each, and the tables `scenarios`, `sites` and `failures`.
 
-    The other arguments are those of `solve` and `bench`.
+    Args:
+        instance: the one that each scenario changes.
+        vary: the values of anything that `--set` takes, as in `{"facilities.capacity": [80, 100]}`,
+            or of `"facilities"`, the exact number to open. None lifts a limit.
+        method, time_limit, iterations, gap, seed, workers, router, params: as in `solve`.
+        output: `.csv`, `.xlsx` or `.html` files. With any, an interrupted sweep resumes.
+        jobs, scheduler, timeout, progress: as in `bench`.
     """
     require_instance(instance)
     runner = Runner(jobs, scheduler, progress)

@@ -41,14 +41,17 @@ def tune(
 ) -> Study:
     """Run a method at every combination of levels, and test which factors matter.
 
+    The `Study` has a row for each run, and the tables `effects`, `anova_cost`, `anova_time`,
+    `combinations` and `failures`.
+
     Args:
+        instance, method: as in `solve`.
         factors: the levels of each, as in `{"population": [10, 30], "mutation": [0.025, 0.1]}`.
             A factor is a parameter of the method, or `router`, `time_limit`, `iterations` or
             `workers`.
         seeds: replicates of each combination, with seeds 0, 1, ...
-        params: parameters that stay fixed.
-
-    The other arguments are those of `bench`.
+        time_limit, iterations, workers, router, params: as in `solve`, for what stays fixed.
+        output, jobs, scheduler, timeout, progress: as in `bench`.
     """
     require_instance(instance)
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)

@@ -37,10 +37,13 @@ def bench(
 ) -> Study:
     """Run each method on each instance with seeds 0, 1, ..., and compare the methods.
 
+    The `Study` has a row for each run, and the tables `summary`, `pairs` and `failures`.
+
     Args:
         files: files, folders of files, `example:NAME` or `Instance` objects.
         methods: names, `"bound"`, your own functions, or a dict of them by label. Brackets give
             a method options of its own: `"hybrid[router=ortools]"`.
+        seeds: runs of each method on each instance.
         time_limit, iterations, workers: the limits of each run, as in `solve`.
         router, params: for those methods that take them.
         best_known: a CSV file with the columns `file` and `best_known`, and perhaps `set`.
@@ -50,6 +53,7 @@ def bench(
         jobs: runs at a time on this machine; by default, as many as fill its cores.
         scheduler: the address of a Dask scheduler, or a `Client`, to run on a cluster.
         timeout: seconds after which a run counts as hanging; by default, 1.5 limits and 5 s.
+        progress: show a progress bar on standard error, if that is a terminal.
     """
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
     seeds = checked_count("seeds", seeds)

@@ -32,14 +32,17 @@ def pareto(
     scheduler: Any = None,
     progress: bool = False,
 ) -> Study:
-    """The plans that no other beats on all the criteria, ranked by the paper's fitness.
+    """The plans that no other beats on all the criteria, ranked by Izdebski et al.'s fitness.
+
+    The `Study` has a row and a result for each point, and the table `front`.
 
     Args:
+        instance: one small enough for the method `exact`.
         criteria: two or more of the six in `multi-criteria`; elsewhere, keys of `Result.costs`.
         points: the most to find. A front that has more is sampled evenly.
         time_limit: seconds for each ε-constraint problem; 10 by default.
-
-    The other arguments are those of `bench`. With an `output`, an interrupted search resumes.
+        output: `.csv`, `.xlsx` or `.html` files. With any, an interrupted search resumes.
+        workers, jobs, scheduler, progress: as in `bench`.
     """
     from hybrid_lrp.formulations.models import require_model
 
