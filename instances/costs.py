@@ -23,7 +23,8 @@ def cost_per_km(
 ) -> float:
     """What a kilometre costs in fuel, wage, depreciation, maintenance and insurance.
 
-    The parts are those of Serhieiev and Us 2023, Table 1. `speed` is in km an hour.
+    The parts are those of Serhieiev and Us 2023, Table 1. `speed` is in km an hour. A part that
+    is left out costs nothing.
     """
     _check(locals(), divisors=("hours_per_month", "speed", "vehicle_life_km", "km_per_year"))
     return (
@@ -55,7 +56,7 @@ def trip_cost(
     document_minutes_per_stop: float = 15.0,
     manoeuvring_minutes_per_stop: float = 8.0,
 ) -> float:
-    """What one trip costs in fuel and in the driver's time.
+    """What one trip costs in fuel and in the driver's time, given its length and transport work.
 
     The default rates are those of Danchuk, Bakulich and Svatko 2019, Table 3: a refrigerated
     truck in Kyiv, in UAH. Minutes that are not given follow from `tonnes` and `stops`; the paper

@@ -8,7 +8,9 @@ MOST_FAULTS_SHOWN = 30
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `faults` holds one sentence for each thing to mend."""
+    """Input that cannot be used. Its message lists the first 30 faults."""
+
+    faults: tuple[str, ...]  # one sentence for each thing to mend
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
@@ -27,6 +29,10 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def in_file(file: str, message: str) -> str:
+    return f"{file}: {message}" if file else message
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:

@@ -35,20 +35,21 @@ ROUTED_LEGS = ("delivery", "trunk")
 class Instance:
     """A network and its rules. Make one with `read`, `example`, `generate` or `from_tables`.
 
-    Each table has one read-only array per column, as in `instance.customers.demand`. A blank
-    limit is infinity there, and a blank coordinate NaN.
+    Each table has one read-only array per column, as in `instance.customers.demand`, and
+    `columns()` gives them all, for a DataFrame. A blank limit is infinity there, and a blank
+    coordinate NaN. A table that was not given has no rows.
     """
 
-    settings: Settings
-    sources: Sources
-    facilities: Facilities
-    customers: Customers
-    vehicles: Vehicles
-    products: Products
-    supply: Supply
-    demand: Demand
-    facility_products: FacilityProducts
-    distances: Distances
+    settings: Settings  # each by its name, as in `instance.settings.max_facilities`
+    sources: Sources  # where goods come from
+    facilities: Facilities  # the candidate sites
+    customers: Customers  # who is supplied
+    vehicles: Vehicles  # the types as given; `fleet` adds the default one
+    products: Products  # the kinds of goods, in `multi-criteria`
+    supply: Supply  # by source, product and day, in `multi-criteria`
+    demand: Demand  # by customer, product and day, in `multi-criteria`
+    facility_products: FacilityProducts  # stock, costs and limits, in `multi-criteria`
+    distances: Distances  # computed or listed; `distance_matrix` reads them
     # The what-if changes made since it was read, as `--set` names them.
     changes: Mapping[str, Any] = field(default_factory=dict)
 
@@ -61,14 +62,17 @@ class Instance:
 
     @property
     def problem(self) -> str:
+        """Which of the five problems it is, such as `siting`."""
         return self.settings.problem
 
     @property
     def name(self) -> str:
+        """Its title in summaries and reports."""
         return self.settings.name
 
     @property
     def is_routed(self) -> bool:
+        """Whether its plans have routes, as in `location-routing` and `two-echelon`."""
         return self.problem in ROUTED
 
     @cached_property
@@ -100,19 +104,27 @@ class Instance:
     def distance_matrix(self, from_tier: str, to_tier: str, leg: str = "delivery") -> Floats:
         """Distances from each row of one tier to each of another; infinity where no lane is.
 
-        `leg="trunk"` applies `trunk_distance_factor` in place of `distance_factor`.
+        A tier is `source`, `facility` or `customer`. `leg="trunk"` applies `trunk_distance_factor`
+        in place of `distance_factor`.
         """
         return self.distances.between(self.places(from_tier)[:, None], self.places(to_tier), leg)
 
     def fleet(self, leg: str) -> Vehicles:
-        """The vehicle types that drive routes on the `delivery` or the `trunk` leg."""
+        """The vehicle types that drive routes on the `delivery` or the `trunk` leg.
+
+        A leg with no row in `vehicles` has one type without limits, `vehicle`.
+        """
         if leg not in ROUTED_LEGS:
             raise InputError(unknown_name("leg", str(leg), ROUTED_LEGS))
         fleet = self.vehicles.take(self.vehicles.leg == leg)
         return fleet if len(fleet) else Vehicles.filled(1, {"id": DEFAULT_VEHICLE, "leg": leg})
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Instance":
-        """A copy with what-if changes, such as `{"facilities.F2.status": "open"}`."""
+        """A copy with what-if changes, such as `{"facilities.F2.status": "open"}`.
+
+        A key names a setting, a column (`facilities.capacity`) or one cell, and None is a blank.
+        The changes are made in order, and the copy is validated as a new instance is.
+        """
         from hybrid_lrp.instances.building.what_if import changed_instance
 
         return changed_instance(self, changes)

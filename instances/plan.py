@@ -1,8 +1,21 @@
-"""A plan, in the user's own ids."""
+"""A plan in the user's own ids, and its form in result format 1, perhaps edited by hand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from hybrid_lrp.instances.building.cells import CellError, parse_cell
+from hybrid_lrp.instances.columns import Column, Kind
+from hybrid_lrp.instances.errors import InputError, in_file, unknown_name
+from hybrid_lrp.instances.instance import DEFAULT_VEHICLE
+
+_LISTS = ("sources", "facilities", "unserved", "flows", "routes")
+_ID = Column(Kind.TEXT, "", "", required=True)
+_LEG = Column(Kind.CHOICE, "", "delivery", choices=("delivery", "trunk", "direct", "transfer"))
+_VEHICLE = Column(Kind.TEXT, "", DEFAULT_VEHICLE)
+_AMOUNT = Column(Kind.COORDINATE, "", 0.0, required=True)  # the checker reports a negative one
+_PRODUCT = Column(Kind.TEXT, "", None)
+_DAY = Column(Kind.DAY, "", None)
 
 
 def _as_tuple(entries: Iterable[Any]) -> tuple[Any, ...]:
@@ -12,17 +25,18 @@ def _as_tuple(entries: Iterable[Any]) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Route:
-    """One vehicle's round trip from `start` through `stops`, on the `delivery` or `trunk` leg."""
+    """One vehicle's round trip from `start` through `stops`, and back."""
 
-    leg: str
-    vehicle: str
-    start: str
-    stops: Sequence[str]
+    leg: str  # `delivery` or `trunk`
+    vehicle: str  # the id of its vehicle type
+    start: str  # a facility, or on the trunk leg a source
+    stops: Sequence[str]  # in order, without `start`: customers, or on the trunk leg facilities
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", _as_tuple(self.stops))
 
     def to_dict(self) -> dict[str, Any]:
+        """The route as result format 1 holds it."""
         return {
             "leg": self.leg,
             "vehicle": self.vehicle,
@@ -33,16 +47,17 @@ class Route:
 
 @dataclass(frozen=True)
 class Flow:
-    """Goods on one lane of the `trunk`, `delivery`, `direct` or `transfer` leg."""
+    """Goods on one lane."""
 
-    leg: str
-    from_: str
-    to: str
-    amount: float
-    product: str | None = None  # this and `day` in multi-criteria only
-    day: int | None = None
+    leg: str  # `trunk` or `delivery`; in `multi-criteria` also `direct` or `transfer`
+    from_: str  # the place that ships; `from` in files
+    to: str  # the place that receives
+    amount: float  # in units of demand
+    product: str | None = None  # in `multi-criteria` only
+    day: int | None = None  # from 1, in `multi-criteria` only
 
     def to_dict(self) -> dict[str, Any]:
+        """The flow as result format 1 holds it."""
         flow = {"leg": self.leg, "from": self.from_, "to": self.to, "amount": float(self.amount)}
         if self.product is not None:
             flow["product"] = self.product
@@ -53,16 +68,19 @@ class Flow:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The open sites, and the routes or flows that supply the customers."""
+    """The open sites, and the routes or flows that supply the customers, in your own ids.
 
-    sources: Sequence[str] = ()
-    facilities: Sequence[str] = ()
-    unserved: Sequence[str] = ()
-    flows: Sequence[Flow] = ()
-    routes: Sequence[Route] = ()
+    A plan holds no costs: `check` prices it. Each list is kept as a tuple.
+    """
+
+    sources: Sequence[str] = ()  # those that are open
+    facilities: Sequence[str] = ()  # those that are open
+    unserved: Sequence[str] = ()  # the customers whose sale is lost
+    flows: Sequence[Flow] = ()  # in the flow problems
+    routes: Sequence[Route] = ()  # in the routed problems
 
     def __post_init__(self) -> None:
-        for name in ("sources", "facilities", "unserved", "flows", "routes"):
+        for name in _LISTS:
             object.__setattr__(self, name, _as_tuple(getattr(self, name)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,6 +96,56 @@ class Plan:
     @staticmethod
     def from_dict(document: Any) -> "Plan":
         """Read the `plan` of result format 1. An absent list is empty."""
-        from hybrid_lrp.instances.io.readers.plans import plan_from_document
-
         return plan_from_document(document)
+
+
+def plan_from_document(document: Any, file: str = "") -> Plan:
+    where = in_file(file, "plan")
+    for key in _entry(document, where):
+        if key not in _LISTS:
+            raise InputError(f"{where}: {unknown_name('list', str(key), _LISTS)}")
+    lists = {name: _numbered(document.get(name), f"{where}, {name}") for name in _LISTS}
+    return Plan(
+        sources=[_value(id_, _ID, at) for at, id_ in lists["sources"]],
+        facilities=[_value(id_, _ID, at) for at, id_ in lists["facilities"]],
+        unserved=[_value(id_, _ID, at) for at, id_ in lists["unserved"]],
+        flows=[_flow(_entry(flow, at), at) for at, flow in lists["flows"]],
+        routes=[_route(_entry(route, at), at) for at, route in lists["routes"]],
+    )
+
+
+def _route(route: Mapping[str, Any], where: str) -> Route:
+    specs = {"leg": _LEG, "vehicle": _VEHICLE, "start": _ID}
+    leg, vehicle, start = _values(route, specs, where)
+    stops = _numbered(route.get("stops"), f"{where}, stops")
+    return Route(leg, vehicle, start, [_value(stop, _ID, at) for at, stop in stops])
+
+
+def _flow(flow: Mapping[str, Any], where: str) -> Flow:
+    specs = {"leg": _LEG, "from": _ID, "to": _ID, "amount": _AMOUNT}
+    specs |= {"product": _PRODUCT, "day": _DAY}
+    leg, origin, destination, amount, product, day = _values(flow, specs, where)
+    return Flow(leg, origin, destination, amount, product, None if day is None else int(day))
+
+
+def _entry(entry: Any, where: str) -> Mapping[str, Any]:
+    if not isinstance(entry, Mapping):
+        raise InputError(f"{where}: expected names with their values, not {type(entry).__name__}")
+    return entry
+
+
+def _numbered(entries: Any, where: str) -> list[tuple[str, Any]]:
+    if not isinstance(entries, list | tuple | None):
+        raise InputError(f"{where}: expected a list, not {type(entries).__name__}")
+    return [(f"{where}, row {row}", entry) for row, entry in enumerate(entries or (), 1)]
+
+
+def _values(entry: Mapping[str, Any], specs: Mapping[str, Column], where: str) -> list[Any]:
+    return [_value(entry.get(key), spec, f"{where}, column {key}") for key, spec in specs.items()]
+
+
+def _value(cell: Any, spec: Column, where: str) -> Any:
+    try:
+        return parse_cell(cell, spec)
+    except CellError as error:
+        raise InputError(f"{where}: {error}") from None

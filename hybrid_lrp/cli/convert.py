@@ -6,7 +6,7 @@ from typer import Option
 from hybrid_lrp.cli import inputs, options
 from hybrid_lrp.cli.summary import print_written
 from hybrid_lrp.cli.terminal import say
-from hybrid_lrp.instances.io.writers.dispatch import instance_file_kind, write_instance
+from hybrid_lrp.instances.io.writers import instance_file_kind, write_instance
 
 MODEL_SUFFIXES = (".lp", ".mps")
 
@@ -35,7 +35,7 @@ def command(
     kind = instance_file_kind(output, also=MODEL_SUFFIXES)
     instance = inputs.load_instance(source, format, sets, opened, closed)
     if roads is not None:
-        from hybrid_lrp.instances.io.roads.lanes import with_road_distances
+        from hybrid_lrp.instances.io.roads import with_road_distances
 
         instance, unit = with_road_distances(instance, roads)
         say(f"Road distances are in {unit}.")

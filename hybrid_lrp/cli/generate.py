@@ -6,7 +6,7 @@ from hybrid_lrp.cli import options
 from hybrid_lrp.cli.summary import print_written
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.generators import generate
-from hybrid_lrp.instances.generators.recipe import FEATURES, PRESETS
+from hybrid_lrp.instances.generators.options import FEATURES, PRESETS
 
 
 def _size(meaning: str) -> Any:

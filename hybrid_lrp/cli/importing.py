@@ -10,10 +10,9 @@ from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
-from hybrid_lrp.instances.io.importing.importer import Reading, import_instance
-from hybrid_lrp.instances.io.importing.request import Request
-from hybrid_lrp.instances.io.readers.dispatch import named_after
-from hybrid_lrp.instances.io.writers.dispatch import instance_file_kind, write_instance
+from hybrid_lrp.instances.io.importing import ImportedTable, Request, import_instance
+from hybrid_lrp.instances.io.readers import named_after
+from hybrid_lrp.instances.io.writers import instance_file_kind, write_instance
 from hybrid_lrp.results.wording import counted
 
 _MARKS = {"point": DecimalMark.POINT, "comma": DecimalMark.COMMA}
@@ -93,7 +92,7 @@ def command(
     print_written(instance, output)
 
 
-def _refuse_to_overwrite(output: str, readings: list[Reading]) -> None:
+def _refuse_to_overwrite(output: str, readings: list[ImportedTable]) -> None:
     """The instance keeps only the columns that it uses, so the rest would be lost."""
     target = Path(output).resolve()
     for reading in readings:
@@ -103,7 +102,7 @@ def _refuse_to_overwrite(output: str, readings: list[Reading]) -> None:
             raise InputError(f"{output}: would overwrite {reading.file}; choose another name")
 
 
-def _show(reading: Reading) -> None:
+def _show(reading: ImportedTable) -> None:
     is_matrix = not reading.headers
     size = f"a matrix of {reading.rows:,} cells" if is_matrix else counted(reading.rows, "row")
     say(f"{reading.table}: {size} from {reading.file}", style="bold")

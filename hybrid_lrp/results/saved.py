@@ -10,9 +10,8 @@ from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.readers.documents import parse_json
-from hybrid_lrp.instances.io.readers.plans import plan_from_document
 from hybrid_lrp.instances.io.readers.text import decode, file_bytes
-from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.plan import Plan, plan_from_document
 from hybrid_lrp.reports import RESULT_SUFFIXES, read_plan_workbook
 from hybrid_lrp.results.result import FORMAT, Result
 

@@ -7,13 +7,12 @@ from typing import Any
 from hybrid_lrp.instances.building.cells import label_of
 from hybrid_lrp.instances.building.consistency import find_inconsistencies
 from hybrid_lrp.instances.building.geometry import computed_distances, listed_distances
-from hybrid_lrp.instances.building.headers import Vocabulary, column_vocabulary
-from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, raw_table, shown
+from hybrid_lrp.instances.building.headers import TABLE_SYNONYMS, Vocabulary, column_vocabulary
+from hybrid_lrp.instances.building.likely_mistakes import warn_of_likely_mistakes, warn_of_unused
+from hybrid_lrp.instances.building.raw import RawInstance, RawTable, raw_table, shown
 from hybrid_lrp.instances.building.settings import SETTINGS, parse_settings, settings_in
-from hybrid_lrp.instances.building.suspicions import warn_of_likely_mistakes, warn_of_unused
-from hybrid_lrp.instances.building.synonyms import TABLE_SYNONYMS
 from hybrid_lrp.instances.building.tables import parse_table, with_schema_names
-from hybrid_lrp.instances.errors import InputError
+from hybrid_lrp.instances.errors import InputError, in_file
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import FORMAT, MOST_CUSTOMERS, MOST_FACILITIES, TABLES
 
@@ -26,7 +25,8 @@ def from_tables(tables: Mapping[str, Any] | None = None, /, **named: Any) -> Ins
     """Make an instance from DataFrames, dicts of columns or lists of rows.
 
     Name each table (`customers=...`), and give settings either as `settings={...}` or one by one
-    (`problem="siting"`). A single dict in the shape of a JSON instance works too.
+    (`problem="siting"`). A single dict in the shape of a JSON instance works too. All the faults
+    that are found come in one `InputError`.
     """
     if not isinstance(tables, Mapping | None):
         raise InputError(

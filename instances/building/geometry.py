@@ -28,6 +28,12 @@ def points_of(instance: Instance, axes: tuple[str, str]) -> Floats:
     return points[np.concatenate([instance.places(tier) for tier in TIERS])]
 
 
+def ids_and_tiers(instance: Instance) -> tuple[Texts, Ints]:
+    """For each place its id, and the position of its tier in `TIERS`."""
+    ids = [instance.tier(tier).id for tier in TIERS]
+    return np.concatenate(ids), np.repeat(np.arange(len(TIERS)), [len(own) for own in ids])
+
+
 def computed_distances(
     instance: Instance, raw: Mapping[str, RawTable], faults: list[str]
 ) -> ComputedDistances:

@@ -1,13 +1,56 @@
-"""Matching the names that people write to the names of the schema."""
+"""Matching the names that people write, and their synonyms, to the names of the schema."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 
 from hybrid_lrp.instances.building.advice import NAME_ADVICE
-from hybrid_lrp.instances.building.synonyms import COLUMN_SYNONYMS
 from hybrid_lrp.instances.columns import columns_of
 from hybrid_lrp.instances.errors import closest, warn
 from hybrid_lrp.instances.schema import OPENING_ITEM_PREFIX, TABLES
+
+_POSITION = {
+    "x": ("easting", "x_coord", "x_coordinate"),
+    "y": ("northing", "y_coord", "y_coordinate"),
+    "lat": ("latitude",),
+    "lon": ("longitude", "lng", "long"),
+}
+_SITE = {**_POSITION, "opening_cost": ("fixed_cost", "setup_cost")}
+_QUANTITY = ("quantity", "qty")
+
+
+def _ids(*nouns: str) -> tuple[str, ...]:
+    return (*nouns, *(f"{noun}_id" for noun in nouns))
+
+
+_SOURCE = _ids("source", "supplier", "plant")
+_FACILITY = _ids("facility", "depot", "warehouse", "site", "candidate")
+_CUSTOMER = _ids("customer", "client")
+_PRODUCT = _ids("product", "item")
+
+TABLE_SYNONYMS = {
+    "sources": ("source", "suppliers", "plants"),
+    "facilities": ("facility", "depots", "warehouses", "sites", "candidates"),
+    "customers": ("customer", "clients"),
+    "vehicles": ("vehicle", "fleet"),
+    "distances": ("distance", "distance_matrix"),
+}
+COLUMN_SYNONYMS: dict[str, dict[str, tuple[str, ...]]] = {
+    "settings": {"name": ("setting", "parameter")},
+    "sources": {"id": _SOURCE, **_SITE},
+    "facilities": {"id": _FACILITY, **_SITE},
+    "customers": {"id": _CUSTOMER, **_POSITION, "demand": _QUANTITY},
+    "vehicles": {"id": _ids("vehicle"), "max_distance": ("range",)},
+    "distances": {
+        "from": ("from_id", *_ids("origin")),
+        "to": ("to_id", *_ids("destination")),
+        "distance": ("dist", "length"),
+    },
+    "products": {"id": _PRODUCT},
+    "supply": {"source": _SOURCE, "product": _PRODUCT, "amount": ("supply", *_QUANTITY)},
+    "demand": {"customer": _CUSTOMER, "product": _PRODUCT, "amount": ("demand", *_QUANTITY)},
+    "facility_products": {"facility": _FACILITY, "product": _PRODUCT},
+}
+
 
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 
@@ -50,8 +93,8 @@ class Vocabulary:
             if name := self.meaning(header):
                 found.setdefault(name, []).append(header)
         return {
-            name: [header for header in rivals if normal_name(header) == name] or rivals
-            for name, rivals in found.items()
+            name: [header for header in alike if normal_name(header) == name] or alike
+            for name, alike in found.items()
         }
 
     def misspelt(self, header: str, present: Collection[str]) -> str | None:
@@ -77,7 +120,7 @@ class Vocabulary:
                 warn(f"{where(header)}: ignored, since {candidates[name][0]!r} gives the {name}")
             elif header != (first := candidates[name][0]):
                 faults.append(f"{where(header)}: means the same as {first!r}; keep one of them")
-        return {name: rivals[0] for name, rivals in candidates.items()}
+        return {name: alike[0] for name, alike in candidates.items()}
 
 
 def column_vocabulary(table: str) -> Vocabulary:

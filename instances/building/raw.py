@@ -9,7 +9,7 @@ import numpy as np
 from hybrid_lrp.instances.building.cells import label_of
 from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
-from hybrid_lrp.instances.errors import InputError
+from hybrid_lrp.instances.errors import InputError, in_file
 
 _SHAPES = 'a table is rows [{"id": "A"}, {"id": "B"}], columns {"id": ["A", "B"]} or a DataFrame'
 
@@ -63,10 +63,6 @@ class RawInstance:
     def is_new(self, *names: str) -> bool:
         """Whether a warning about these settings or columns has not been given already."""
         return self.changed is None or not self.changed.isdisjoint(("problem", *names))
-
-
-def in_file(file: str, message: str) -> str:
-    return f"{file}: {message}" if file else message
 
 
 def shown(text: str) -> str:

@@ -6,13 +6,15 @@ from typing import Any
 from hybrid_lrp.instances.building.cells import CellError, is_blank, label_of, parse_cell, with_mark
 from hybrid_lrp.instances.building.decimals import settled_mark
 from hybrid_lrp.instances.building.headers import Vocabulary, column_vocabulary
-from hybrid_lrp.instances.building.raw import RawInstance, RawTable, in_file, shown
+from hybrid_lrp.instances.building.raw import RawInstance, RawTable, shown
 from hybrid_lrp.instances.columns import Column, columns_of
-from hybrid_lrp.instances.errors import InputError, listed, warn
+from hybrid_lrp.instances.errors import InputError, in_file, listed, warn
 from hybrid_lrp.instances.schema import Settings
 
 SETTINGS: Mapping[str, Column] = columns_of(Settings)
 SETTING_NAMES = Vocabulary(SETTINGS)
+# These apply to computed distances only.
+DISTANCE_SETTINGS = ("distance_factor", "trunk_distance_factor", "distance_rounding")
 
 
 def settings_in(table: RawTable, faults: list[str]) -> dict[str, Any]:

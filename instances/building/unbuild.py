@@ -6,21 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_lrp.instances.building.geometry import ids_and_tiers
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable
+from hybrid_lrp.instances.building.settings import SETTINGS
+from hybrid_lrp.instances.building.tables import column_spec
 from hybrid_lrp.instances.columns import Table, columns_of
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.schema import FORMAT, TABLES, TIERS, Settings, Sites
+from hybrid_lrp.instances.schema import FORMAT, TABLES, TIERS, Sites
 
 
 def unbuild(instance: Instance) -> RawInstance:
     """The cells from which `build` makes the same instance. Blank columns are left out."""
-    specs = columns_of(Settings)
     raw = RawInstance(
         {
             name: plain_cell(value)
             for name, value in asdict(instance.settings).items()
-            if not specs[name].is_blank(value)
+            if not SETTINGS[name].is_blank(value)
         }
     )
     for name in TABLES:
@@ -64,14 +66,14 @@ def _columns(table: Table) -> dict[str, list[Any]]:
         arrays.update(table.opening_items)
     columns = {}
     for name, array in arrays.items():
-        spec, values = specs.get(name) or specs["opening_cost"], array.tolist()
+        spec, values = column_spec(table.table_name, name), array.tolist()
         if values and (name == "day" or name not in specs or not all(map(spec.is_blank, values))):
             columns[name] = [plain_cell(value) for value in values]
     return columns
 
 
 def _distance_columns(instance: Instance, listed: ListedDistances) -> dict[str, list[Any]]:
-    ids = np.concatenate([instance.tier(tier).id for tier in TIERS])
+    ids, tiers = ids_and_tiers(instance)
     # A table with no lane at all still needs a row, or coordinates would take its place.
     origins, destinations, lengths = (
         (listed.origins, listed.destinations, listed.lengths)
@@ -84,6 +86,6 @@ def _distance_columns(instance: Instance, listed: ListedDistances) -> dict[str, 
         "distance": np.where(np.isinf(lengths), np.array(None), lengths).tolist(),
     }
     if len(set(ids)) < len(ids):
-        types = np.repeat(np.array([*TIERS], object), [len(instance.tier(t)) for t in TIERS])
+        types = np.array([*TIERS], object)[tiers]
         columns |= {"from_type": types[origins].tolist(), "to_type": types[destinations].tolist()}
     return columns

@@ -64,7 +64,7 @@ def _change(raw: RawInstance, target: str, value: Any) -> Any:
             raise CellError(f"name a column too, as in {target}.COLUMN")
         raise CellError(unknown_name("column", header, vocabulary.names))
     cell = _cell(value, column_spec(table.name, column))
-    headers = {name: rivals[0] for name, rivals in vocabulary.candidates(table.columns).items()}
+    headers = {name: alike[0] for name, alike in vocabulary.candidates(table.columns).items()}
     rows = [_row_of(table, id_)] if dot else range(len(table))
     _write(table, headers.get(column, column), rows, cell)
     if column == "opening_cost":  # the new value is the whole cost

@@ -47,7 +47,10 @@ EXAMPLES = {
 
 
 def example(name: str) -> Instance:
-    """`medical-depots`, `blood-banks`, `relief`, `raw-materials` or `kyiv`."""
+    """A built-in instance.
+
+    `name` is `medical-depots`, `blood-banks`, `relief`, `raw-materials` or `kyiv`.
+    """
     name = str(name).removeprefix("example:")
     if name not in EXAMPLES:
         raise InputError(unknown_name("example", name, EXAMPLES))

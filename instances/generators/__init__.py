@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Sequence
 
 from hybrid_lrp.instances.building.build import from_tables
-from hybrid_lrp.instances.generators import flows, multi_criteria, routed
-from hybrid_lrp.instances.generators.network import Network
-from hybrid_lrp.instances.generators.recipe import make_recipe
+from hybrid_lrp.instances.generators import flows, routed
+from hybrid_lrp.instances.generators.draft import DraftInstance
+from hybrid_lrp.instances.generators.options import checked_options
 from hybrid_lrp.instances.instance import Instance
 
 _FILLERS = {
     "two-stage": flows.fill_two_stage,
     "siting": flows.fill_siting,
-    "multi-criteria": multi_criteria.fill_multi_criteria,
+    "multi-criteria": flows.fill_multi_criteria,
     "location-routing": routed.fill_location_routing,
     "two-echelon": routed.fill_two_echelon,
 }
@@ -47,6 +47,6 @@ def generate(
         "products": products,
         "days": days,
     }
-    network = Network(make_recipe(problem, sizes, seed, features, preset, center))
-    _FILLERS[problem](network)
-    return from_tables(network.document())
+    draft = DraftInstance(checked_options(problem, sizes, seed, features, preset, center))
+    _FILLERS[problem](draft)
+    return from_tables(draft.document())

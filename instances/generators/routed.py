@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.instances.generators.network import MOST_DEMAND, Network, numbered
+from hybrid_lrp.instances.generators.draft import MOST_DEMAND, DraftInstance, numbered
 
 TRUNK_COST_PER_KM = 2.0
 SPEED_KM_PER_HOUR = 40.0
@@ -16,98 +16,98 @@ LEAST_DETOUR, MOST_DETOUR = 1.1, 1.5
 Vehicle = dict[str, Any]
 
 
-def fill_location_routing(network: Network) -> None:
-    _add_customers(network)
-    _finish(network, _add_delivery_leg(network))
+def fill_location_routing(draft: DraftInstance) -> None:
+    _add_customers(draft)
+    _finish(draft, _add_delivery_leg(draft))
 
 
-def fill_two_echelon(network: Network) -> None:
-    _add_customers(network)
-    if network.has("paper-rules"):
-        _finish(network, _add_single_route_legs(network))
+def fill_two_echelon(draft: DraftInstance) -> None:
+    _add_customers(draft)
+    if draft.has("paper-rules"):
+        _finish(draft, _add_single_route_legs(draft))
     else:
-        _finish(network, _add_delivery_leg(network) + _add_trunk_leg(network))
+        _finish(draft, _add_delivery_leg(draft) + _add_trunk_leg(draft))
 
 
-def _add_customers(network: Network) -> None:
-    recipe, rng, customers = network.recipe, network.rng, network.tables["customers"]
-    customers["demand"] = network.demand
-    if network.has("emergencies"):
-        customers["emergencies"] = rng.integers(0, 10, recipe.customers)
-        network.settings["emergency_cost"] = 0.1
-    if network.has("hosts"):
-        count = min(math.ceil(recipe.facilities / 2), recipe.customers)
-        hosts = rng.choice(recipe.customers, count, replace=False)
-        network.points["facilities"][:count] = network.points["customers"][hosts]
+def _add_customers(draft: DraftInstance) -> None:
+    options, rng, customers = draft.options, draft.rng, draft.tables["customers"]
+    customers["demand"] = draft.demand
+    if draft.has("emergencies"):
+        customers["emergencies"] = rng.integers(0, 10, options.customers)
+        draft.settings["emergency_cost"] = 0.1
+    if draft.has("hosts"):
+        count = min(math.ceil(options.facilities / 2), options.customers)
+        hosts = rng.choice(options.customers, count, replace=False)
+        draft.points["facilities"][:count] = draft.points["customers"][hosts]
         ids = [customers["id"][host] for host in hosts]
-        network.tables["facilities"]["host"] = ids + [None] * (recipe.facilities - count)
+        draft.tables["facilities"]["host"] = ids + [None] * (options.facilities - count)
 
 
-def _add_delivery_leg(network: Network) -> list[Vehicle]:
-    needed, total = network.usual_open, network.demand.sum()
+def _add_delivery_leg(draft: DraftInstance) -> list[Vehicle]:
+    needed, total = draft.usual_open, draft.demand.sum()
     # About ten stops a route, and fewer where that would leave a facility a single route.
     capacity = float(np.clip(10 * math.ceil(total / needed / 20), 2 * MOST_DEMAND, 150))
     cost_per_km = 1.5 * 2 * total / capacity  # out and back, and more for the stops between
-    network.add_sites("facilities", needed, network.share_of_demand(needed), cost_per_km)
+    draft.add_sites("facilities", needed, draft.share_of_demand(needed), cost_per_km)
     fleet = [_vehicle("van", "delivery", capacity, 30, 1.0)]
-    if network.has("mixed-fleet"):
+    if draft.has("mixed-fleet"):
         few = math.ceil(total / capacity / 4)
         fleet.append(_vehicle("pickup", "delivery", capacity / 2, 10, 0.7) | {"count": few})
         fleet.append(_vehicle("lorry", "delivery", capacity * 2, 50, 1.3) | {"count": few})
-    if network.has("route-limits"):
-        limits = _route_limits(network)
+    if draft.has("route-limits"):
+        limits = _route_limits(draft)
         fleet = [vehicle | limits for vehicle in fleet]
     return fleet
 
 
-def _route_limits(network: Network) -> Vehicle:
+def _route_limits(draft: DraftInstance) -> Vehicle:
     """Limits within which the nearest facility reaches each customer, and has room for it."""
     from scipy.spatial import KDTree
 
-    facilities = network.tables["facilities"]
-    distance, nearest = KDTree(network.points["facilities"]).query(network.points["customers"])
-    loads = np.bincount(nearest, network.demand, network.recipe.facilities)
+    facilities = draft.tables["facilities"]
+    distance, nearest = KDTree(draft.points["facilities"]).query(draft.points["customers"])
+    loads = np.bincount(nearest, draft.demand, draft.options.facilities)
     facilities["capacity"] = np.maximum(facilities["capacity"], loads)
-    stops = network.rng.uniform(0.1, LONGEST_STOP_HOURS, network.recipe.customers)
-    network.tables["customers"]["service_time"] = stops.round(2)
-    detour = MOST_DETOUR if network.has("asymmetric") else 1.0
+    stops = draft.rng.uniform(0.1, LONGEST_STOP_HOURS, draft.options.customers)
+    draft.tables["customers"]["service_time"] = stops.round(2)
+    detour = MOST_DETOUR if draft.has("asymmetric") else 1.0
     longest = math.ceil(max(1.15 * 2 * detour * np.max(distance), 60))
     hours = math.ceil(10 * (longest / SPEED_KM_PER_HOUR + 2 * LONGEST_STOP_HOURS)) / 10
     return {"max_distance": longest, "max_duration": hours, "speed": SPEED_KM_PER_HOUR}
 
 
-def _add_trunk_leg(network: Network) -> list[Vehicle]:
-    largest = network.tables["facilities"]["capacity"].max()
-    needed = math.ceil(network.recipe.sources / 2)
+def _add_trunk_leg(draft: DraftInstance) -> list[Vehicle]:
+    largest = draft.tables["facilities"]["capacity"].max()
+    needed = math.ceil(draft.options.sources / 2)
     # The slack of one facility lets the sources hold all facilities whole.
-    least = network.demand.sum() / needed + (largest if needed > 1 else 0)
-    network.add_sites("sources", needed, least, TRUNK_COST_PER_KM * network.usual_open)
+    least = draft.demand.sum() / needed + (largest if needed > 1 else 0)
+    draft.add_sites("sources", needed, least, TRUNK_COST_PER_KM * draft.usual_open)
     fleet = [_vehicle("truck", "trunk", math.ceil(1.5 * largest), 100, TRUNK_COST_PER_KM)]
-    if network.has("mixed-fleet"):
+    if draft.has("mixed-fleet"):
         trailer = _vehicle("trailer", "trunk", 3 * largest, 150, 1.3 * TRUNK_COST_PER_KM)
-        fleet.append(trailer | {"count": math.ceil(network.usual_open / 4)})
+        fleet.append(trailer | {"count": math.ceil(draft.usual_open / 4)})
     return fleet
 
 
-def _add_single_route_legs(network: Network) -> list[Vehicle]:
+def _add_single_route_legs(draft: DraftInstance) -> list[Vehicle]:
     """Angarita's rules: one route a site, each vehicle its own type, and reserved capacity."""
-    recipe = network.recipe
-    facilities, sources = math.ceil(recipe.facilities / 2), math.ceil(recipe.sources / 3)
-    load = network.share_of_demand(facilities)
-    largest = network.add_sites("facilities", facilities, load, 3 * facilities).max()
+    options = draft.options
+    facilities, sources = math.ceil(options.facilities / 2), math.ceil(options.sources / 3)
+    load = draft.share_of_demand(facilities)
+    largest = draft.add_sites("facilities", facilities, load, 3 * facilities).max()
     per_source = math.ceil(facilities / sources)
-    network.add_sites("sources", sources, per_source * largest, 3 * TRUNK_COST_PER_KM * sources)
-    network.settings["reserve_capacity"] = True
-    network.tables["facilities"]["max_routes"] = [1] * recipe.facilities
-    network.tables["sources"]["max_routes"] = [1] * recipe.sources
+    draft.add_sites("sources", sources, per_source * largest, 3 * TRUNK_COST_PER_KM * sources)
+    draft.settings["reserve_capacity"] = True
+    draft.tables["facilities"]["max_routes"] = [1] * options.facilities
+    draft.tables["sources"]["max_routes"] = [1] * options.sources
 
     fleet = []
     for prefix, leg, count, needed, least, cost_per_km in (
-        ("W", "delivery", recipe.vehicles[0], facilities, load, 1.0),
-        ("V", "trunk", recipe.vehicles[1], sources, per_source * load, TRUNK_COST_PER_KM),
+        ("W", "delivery", options.vehicles[0], facilities, load, 1.0),
+        ("V", "trunk", options.vehicles[1], sources, per_source * load, TRUNK_COST_PER_KM),
     ):
-        capacities = network.capacities(count, needed, least)
-        costs = network.price(capacities, 40 * cost_per_km)
+        capacities = draft.capacities(count, needed, least)
+        costs = draft.price(capacities, 40 * cost_per_km)
         fleet += [
             _vehicle(id_, leg, capacity, cost, cost_per_km) | {"count": 1}
             for id_, capacity, cost in zip(numbered(prefix, count), capacities, costs, strict=True)
@@ -125,23 +125,23 @@ def _vehicle(id_: str, leg: str, capacity: float, fixed: float, per_km: float) -
     }
 
 
-def _finish(network: Network, fleet: list[Vehicle]) -> None:
+def _finish(draft: DraftInstance, fleet: list[Vehicle]) -> None:
     columns = dict.fromkeys(name for vehicle in fleet for name in vehicle)
-    network.tables["vehicles"] = {name: [row.get(name) for row in fleet] for name in columns}
-    if network.has("asymmetric"):
-        network.tables["distances"] = _one_way_distances(network)
+    draft.tables["vehicles"] = {name: [row.get(name) for row in fleet] for name in columns}
+    if draft.has("asymmetric"):
+        draft.tables["distances"] = _one_way_distances(draft)
 
 
-def _one_way_distances(network: Network) -> dict[str, Any]:
+def _one_way_distances(draft: DraftInstance) -> dict[str, Any]:
     """A lane each way between all places, each with a detour of its own."""
-    ids = np.array([id_ for name in network.points for id_ in network.tables[name]["id"]], object)
-    points = np.concatenate(list(network.points.values()))
-    facilities = network.tables["facilities"]
+    ids = np.array([id_ for name in draft.points for id_ in draft.tables[name]["id"]], object)
+    points = np.concatenate(list(draft.points.values()))
+    facilities = draft.tables["facilities"]
     hosted = [
         id_ for id_, host in zip(facilities["id"], facilities.get("host", ()), strict=False) if host
     ]
     has_lanes = ~np.isin(ids, hosted)  # a hosted facility takes its host's
     start, end = np.nonzero(np.outer(has_lanes, has_lanes) & ~np.eye(len(ids), dtype=bool))
-    detours = network.rng.uniform(LEAST_DETOUR, MOST_DETOUR, len(start))
+    detours = draft.rng.uniform(LEAST_DETOUR, MOST_DETOUR, len(start))
     lengths = np.linalg.norm(points[start] - points[end], axis=1) * detours
     return {"from": ids[start], "to": ids[end], "distance": lengths.round(2)}

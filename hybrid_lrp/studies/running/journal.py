@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.instances.io.writers.cells import FORMULA_START, csv_cell, write_csv
+from hybrid_lrp.instances.io.readers.delimited import FORMULA_START
+from hybrid_lrp.instances.io.writers.cells import csv_cell, write_csv
 from hybrid_lrp.studies.tables import Row
 
 # The last column. A row that a kill cut short has no whole id there.

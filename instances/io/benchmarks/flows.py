@@ -6,7 +6,13 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.building.cells import LEFT_OPEN
-from hybrid_lrp.instances.io.benchmarks.layout import Layout, Misfit, Section, lanes, numbered
+from hybrid_lrp.instances.io.benchmarks.layout import (
+    FileLayout,
+    FileSection,
+    FormatMismatch,
+    lanes,
+    numbered,
+)
 
 
 def _sites(prefix: str, rows: Floats) -> dict[str, Any]:
@@ -17,7 +23,7 @@ def _sites(prefix: str, rows: Floats) -> dict[str, Any]:
 def _whole_demand(problem: str, sites: Floats, demand: Floats, costs: Floats) -> dict[str, Any]:
     """Lanes are priced for a customer's whole demand here, and per unit in an instance."""
     if len(lost := np.flatnonzero((demand == 0) & costs.any(axis=0))):
-        raise Misfit(f"customer {lost[0] + 1} has costs but no demand, so no cost per unit")
+        raise FormatMismatch(f"customer {lost[0] + 1} has costs but no demand, so no cost per unit")
     return {
         "settings": {"problem": problem},
         "facilities": _sites("F", sites),
@@ -26,29 +32,33 @@ def _whole_demand(problem: str, sites: Floats, demand: Floats, costs: Floats) ->
     }
 
 
-def _orlib_sections(m: int, n: int) -> list[Section]:
-    return [Section("facilities", m, 2), Section("customers' demands and costs", n, 1 + m)]
+def _orlib_sections(m: int, n: int) -> list[FileSection]:
+    return [FileSection("facilities", m, 2), FileSection("customers' demands and costs", n, 1 + m)]
 
 
 def _orlib(sites: Floats, customers: Floats) -> dict[str, Any]:
     return _whole_demand("two-stage", sites, customers[:, 0], customers[:, 1:].T)
 
 
-def _holmberg_sections(m: int, n: int) -> list[Section]:
-    return [Section("facilities", m, 2), Section("demands", 1, n), Section("costs", m, n)]
+def _holmberg_sections(m: int, n: int) -> list[FileSection]:
+    return [
+        FileSection("facilities", m, 2),
+        FileSection("demands", 1, n),
+        FileSection("costs", m, n),
+    ]
 
 
 def _holmberg(sites: Floats, demand: Floats, costs: Floats) -> dict[str, Any]:
     return _whole_demand("siting", sites, demand[0], costs)
 
 
-def _tscflp_sections(p: int, m: int, n: int) -> list[Section]:
+def _tscflp_sections(p: int, m: int, n: int) -> list[FileSection]:
     return [
-        Section("demands", n),
-        Section("sources", p, 2),
-        Section("trunk costs", p, m),
-        Section("facilities", m, 2),
-        Section("delivery costs", m, n),
+        FileSection("demands", n),
+        FileSection("sources", p, 2),
+        FileSection("trunk costs", p, m),
+        FileSection("facilities", m, 2),
+        FileSection("delivery costs", m, n),
     ]
 
 
@@ -66,7 +76,7 @@ def _tscflp(
 
 _FACILITIES_FIRST = ("facilities", "customers")
 FLOW_LAYOUTS = (
-    Layout("orlib", _FACILITIES_FIRST, 2, _orlib_sections, _orlib),
-    Layout("holmberg", _FACILITIES_FIRST, 2, _holmberg_sections, _holmberg),
-    Layout("tscflp", ("sources", *_FACILITIES_FIRST), 3, _tscflp_sections, _tscflp),
+    FileLayout("orlib", _FACILITIES_FIRST, 2, _orlib_sections, _orlib),
+    FileLayout("holmberg", _FACILITIES_FIRST, 2, _holmberg_sections, _holmberg),
+    FileLayout("tscflp", ("sources", *_FACILITIES_FIRST), 3, _tscflp_sections, _tscflp),
 )

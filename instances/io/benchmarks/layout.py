@@ -10,7 +10,7 @@ from hybrid_lrp.instances.arrays import Floats, Texts
 from hybrid_lrp.instances.building.raw import RawInstance, raw_table
 
 
-class Section(NamedTuple):
+class FileSection(NamedTuple):
     """A run of numbers: `rows` records, each of `width` numbers and starting on a new line."""
 
     label: str
@@ -22,23 +22,23 @@ class Section(NamedTuple):
         return self.rows * self.width
 
 
-class Misfit(ValueError):
+class FormatMismatch(ValueError):
     """Why numbers of the right count are still not a file of this format."""
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """One format. `sections` takes the sizes that the file starts with."""
 
     format: str
     sizes: tuple[str, ...]  # what the leading numbers count
     first_line: int  # how many numbers the published files have on their first line
-    sections: Callable[..., list[Section]]
+    sections: Callable[..., list[FileSection]]
     # From one array of rows per section to settings and tables.
     tables: Callable[..., Mapping[str, Any]]
 
 
-def spans(layout: Layout, sizes: list[int]) -> Iterator[tuple[int, Section]]:
+def spans(layout: FileLayout, sizes: list[int]) -> Iterator[tuple[int, FileSection]]:
     """Each section, with the position of its first number."""
     start = len(sizes)
     for section in layout.sections(*sizes):

@@ -16,7 +16,7 @@ from hybrid_lrp.instances.io.readers.workbooks import Workbook, is_workbook
 
 
 @dataclass(frozen=True)
-class Mapper:
+class HeaderMapper:
     """Maps headers to the columns of one table: as chosen, or else by their names."""
 
     table: str
@@ -92,10 +92,10 @@ class Mapper:
         vocabulary = column_vocabulary(self.table)
         free = [header for header in found.columns if header not in chosen.values()]
         candidates = {n: h for n, h in vocabulary.candidates(free).items() if n not in self.chosen}
-        for name, rivals in candidates.items():
-            if len(rivals) > 1:
+        for name, alike in candidates.items():
+            if len(alike) > 1:
                 faults.append(
-                    f"{found.where(column=name)}: may be any of {listed(map(repr, rivals))}; "
+                    f"{found.where(column=name)}: may be any of {listed(map(repr, alike))}; "
                     f"choose with --column {self.table}.{name}=HEADER"
                 )
         for header in free:
@@ -106,4 +106,4 @@ class Mapper:
                     f"{found.where(column=header)}: unknown name. Did you mean {guess!r}? "
                     f"Then add {option}{header!r}; to leave it out, add {option}"
                 )
-        return {name: rivals[0] for name, rivals in candidates.items()}
+        return {name: alike[0] for name, alike in candidates.items()}

@@ -13,12 +13,14 @@ from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.io.readers.grid import Grid
 from hybrid_lrp.instances.io.readers.text import decode, file_bytes
-from hybrid_lrp.instances.io.writers.cells import FORMULA_START
 
 # On a tie the first wins: commas also stand in numbers and names.
 _SEPARATORS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=([^\r\n"])"?(?=[\r\n])', re.I)
 _SAMPLE_ROWS, _SAMPLE_SIGNS = 100, 1_000_000
+# Text that a spreadsheet would run. Leading apostrophes count too, so that the writer adds one to
+# all such text, and the reader can always take exactly one away.
+FORMULA_START = re.compile(r"'*(?![+-][\d.]+(?:[eE][+-]?\d+)?$)[=+\-@\t\r]")
 
 
 def read_grid(path: Path, most_rows: int | None = None, encoding: str | None = None) -> Grid:
@@ -58,11 +60,11 @@ def _rows(text: str, separator: str, file: str) -> Iterator[tuple[int, tuple[str
         for number, row in enumerate(_reader(text, separator, strict=True), 1):
             content = "".join(row).strip(" \t\0\x1a\u00a0")
             if content not in ("", "```"):  # the end of a pasted code block
-                yield number, tuple(map(_unescaped, row) if has_apostrophes else row)
+                yield number, tuple(map(unescaped, row) if has_apostrophes else row)
     except csv.Error as error:
         raise InputError(f"{file}, row {number + 1}: its quotes do not pair up ({error})") from None
 
 
-def _unescaped(cell: str) -> str:
+def unescaped(cell: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running the text as a formula."""
     return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell

@@ -7,7 +7,7 @@ from typing import Any
 from hybrid_lrp.instances.building.build import raw_instance
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.instances.io.benchmarks.schneider import schneider
+from hybrid_lrp.instances.io.benchmarks.routed import schneider
 
 
 def parse_json(text: str, file: str) -> Any:

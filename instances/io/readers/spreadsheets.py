@@ -5,10 +5,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hybrid_lrp.instances.building.build import MOST_ROWS
-from hybrid_lrp.instances.building.headers import Vocabulary, column_vocabulary, normal_name
+from hybrid_lrp.instances.building.headers import (
+    TABLE_SYNONYMS,
+    Vocabulary,
+    column_vocabulary,
+    normal_name,
+)
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable, shown
 from hybrid_lrp.instances.building.settings import settings_in
-from hybrid_lrp.instances.building.synonyms import TABLE_SYNONYMS
 from hybrid_lrp.instances.building.tables import with_schema_names
 from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.io.readers.delimited import read_grid

@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from hybrid_lrp.instances.io.readers.delimited import FORMULA_START
 from hybrid_lrp.instances.io.writers.atomic import replacing
 
-# Leading apostrophes count too, so that the reader can always take exactly one away.
-FORMULA_START = re.compile(r"'*(?![+-][\d.]+(?:[eE][+-]?\d+)?$)[=+\-@\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -10,6 +10,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from hybrid_lrp.instances.building.geometry import ids_and_tiers
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.building.settings import SETTINGS
 from hybrid_lrp.instances.building.tables import column_spec
@@ -19,10 +20,10 @@ from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.readers.spreadsheets import GUIDE_SHEET
-from hybrid_lrp.instances.io.writers import layout
+from hybrid_lrp.instances.io.writers import template
 from hybrid_lrp.instances.io.writers.atomic import replacing
 from hybrid_lrp.instances.io.writers.cells import append_row, workbook_cell
-from hybrid_lrp.instances.io.writers.reference import COLUMN_FACTS, column_facts
+from hybrid_lrp.instances.io.writers.template import COLUMN_FACTS, column_facts
 from hybrid_lrp.instances.schema import TABLES, TIERS
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
@@ -39,7 +40,7 @@ _LEAST_VALUE: dict[Kind, Any] = {
 def write_workbook(instance: Instance, path: Path) -> None:
     raw = unbuild(instance)
     matrices = _matrices(instance)
-    names = [name for name in layout.table_names(raw) if name != "distances" or not matrices]
+    names = [name for name in template.table_names(raw) if name != "distances" or not matrices]
     for name in names:
         if len(raw.tables.get(name, ())) >= SHEET_ROWS:
             raise InputError(f"{path}: no sheet can hold the table {name}; write a CSV folder")
@@ -72,23 +73,23 @@ def _append_header(sheet: Any, names: Sequence[str]) -> None:
 def _settings_sheet(workbook: Any, raw: RawInstance) -> None:
     sheet = _new_sheet(workbook, "settings", (24, 24, 90))
     _append_header(sheet, ("name", "value", "meaning"))
-    for row, name in enumerate(layout.setting_names(raw), 2):
+    for row, name in enumerate(template.setting_names(raw), 2):
         append_row(sheet, (name, raw.settings.get(name), _explanation(SETTINGS[name])))
         _add_rule(sheet, f"B{row}", name, SETTINGS[name])
 
 
 def _table_sheet(workbook: Any, raw: RawInstance, table: str) -> None:
-    names = layout.column_names(raw, table)
+    names = template.column_names(raw, table)
     sheet = _new_sheet(workbook, table, [28 if n == "name" else max(12, len(n) + 3) for n in names])
     for column, name in enumerate(names, 1):
         letter, spec = get_column_letter(column), column_spec(table, name)
         if spec.kind.is_text:  # or a spreadsheet turns a typed 007 into 7
             sheet.column_dimensions[letter].number_format = "@"
-        has_list = spec.refers_to in layout.table_names(raw)
+        has_list = spec.refers_to in template.table_names(raw)
         ids = f"{spec.refers_to}!$A$2:$A${SHEET_ROWS}" if has_list else None
         _add_rule(sheet, f"{letter}2:{letter}{SHEET_ROWS}", name, spec, ids)
     _append_header(sheet, names)
-    for row in layout.rows(raw, table):
+    for row in template.rows(raw, table):
         append_row(sheet, row)
 
 
@@ -119,9 +120,9 @@ def _add_rule(sheet: Any, cells: str, name: str, spec: Column, ids: str | None =
 def _guide_sheet(workbook: Any, raw: RawInstance) -> None:
     sheet = _new_sheet(workbook, GUIDE_SHEET, (18, 22, 80, 42, 16))
     _append_header(sheet, ("sheet", "column", *COLUMN_FACTS))
-    for table in layout.table_names(raw):
+    for table in template.table_names(raw):
         append_row(sheet, (table, None, TABLES[table].__doc__))
-        for name in layout.column_names(raw, table):
+        for name in template.column_names(raw, table):
             append_row(sheet, (table, name, *column_facts(column_spec(table, name))))
 
 
@@ -130,8 +131,7 @@ def _matrices(instance: Instance) -> list[tuple[str, Any, Any, Any]]:
     lanes = instance.distances
     if not isinstance(lanes, ListedDistances) or len(lanes.lengths) <= MOST_DISTANCE_ROWS:
         return []
-    ids = np.concatenate([instance.tier(tier).id for tier in TIERS])
-    tiers = np.repeat(np.arange(len(TIERS)), [len(instance.tier(tier)) for tier in TIERS])
+    ids, tiers = ids_and_tiers(instance)
     kinds = tiers[lanes.origins] * len(TIERS) + tiers[lanes.destinations]
     blocks = [
         (np.unique(lanes.origins[kinds == kind]), np.unique(lanes.destinations[kinds == kind]))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
-from hybrid_lrp.instances.generators.recipe import FEATURES
+from hybrid_lrp.instances.generators.options import FEATURES
 
 pytestmark = pytest.mark.filterwarnings("error::hybrid_lrp.InputWarning")
 

@@ -12,9 +12,8 @@ import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.io.writers import cells, write_instance
 from hybrid_lrp.instances.io.writers.atomic import check_writable, replacing
-from hybrid_lrp.instances.io.writers.reference import with_reference
 from tests.instances.io.helpers import DOCUMENT, faults, folder, quietly, run
-from tests.support import ROOT, cases
+from tests.support import cases
 
 FORMS = ("a.json", "a.xlsx", "a")
 IDS = ["0", "007", "7", "A-1", "A_1", "St. Mary, Muar", "060816029.00", "=SUM(A1)", "'=x", "-5"]
@@ -139,9 +138,3 @@ def test_convert_keeps_what_if_changes(tmp_path):
     assert (
         json.loads((tmp_path / "a.json").read_text("utf-8"))["facilities"][1]["status"] == "closed"
     )
-
-
-def test_the_reference_page_follows_the_schema():
-    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
-    assert "lost_sale_cost" in page
-    assert page == with_reference(page), "see hybrid_lrp/instances/writers/reference.py"

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.distances import EARTH_RADIUS_KM
-from hybrid_lrp.instances.generators.recipe import Recipe
+from hybrid_lrp.instances.generators.options import GeneratorOptions
 
 SIDE_KM = 100.0
 LEAST_DEMAND, MOST_DEMAND = 5, 25
@@ -16,34 +16,34 @@ TOWN_SHARE = 0.7
 MEAN_RADIUS = 0.38
 
 
-class Network:
+class DraftInstance:
     """An instance in the making: its settings, and its tables as dicts of columns."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        self.recipe = recipe
-        self.rng = np.random.default_rng(recipe.seed)
-        name = f"Generated {recipe.problem}, {recipe.customers:,} customers, seed {recipe.seed}"
-        self.settings: dict[str, Any] = {"problem": recipe.problem, "name": name}
-        towns = self._anywhere(2 + round(math.sqrt(recipe.customers) / 2)) * 0.8
+    def __init__(self, options: GeneratorOptions) -> None:
+        self.options = options
+        self.rng = np.random.default_rng(options.seed)
+        name = f"Generated {options.problem}, {options.customers:,} customers, seed {options.seed}"
+        self.settings: dict[str, Any] = {"problem": options.problem, "name": name}
+        towns = self._anywhere(2 + round(math.sqrt(options.customers) / 2)) * 0.8
         # Kilometres east and north of the region's middle.
         self.points = {
-            "customers": self._settlements(recipe.customers, towns),
-            "facilities": self._settlements(recipe.facilities, towns),
-            "sources": self._outskirts(recipe.sources),
+            "customers": self._settlements(options.customers, towns),
+            "facilities": self._settlements(options.facilities, towns),
+            "sources": self._outskirts(options.sources),
         }
-        self.demand = self.rng.integers(LEAST_DEMAND, MOST_DEMAND + 1, recipe.customers) * 1.0
+        self.demand = self.rng.integers(LEAST_DEMAND, MOST_DEMAND + 1, options.customers) * 1.0
         self.tables: dict[str, dict[str, Any]] = {
             name: {"id": numbered(name[0].upper(), len(points))}
             for name, points in self.points.items()
         }
 
     def has(self, feature: str) -> bool:
-        return feature in self.recipe.features
+        return feature in self.options.features
 
     @property
     def usual_open(self) -> int:
         """About how many facilities a good plan opens."""
-        return math.ceil(self.recipe.facilities / 3)
+        return math.ceil(self.options.facilities / 3)
 
     def share_of_demand(self, sites: int) -> float:
         """A capacity at which so many sites hold all customers whole, however they are packed."""
@@ -74,8 +74,8 @@ class Network:
     def document(self) -> dict[str, Any]:
         """The instance in format 1."""
         for name, points in self.points.items():
-            self.tables[name] |= coordinates(points, self.recipe.center)
-        if not self.recipe.sources:
+            self.tables[name] |= coordinates(points, self.options.center)
+        if not self.options.sources:
             del self.tables["sources"]
         return {"settings": self.settings, **self.tables}
 

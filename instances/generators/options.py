@@ -31,7 +31,7 @@ MOST_DAILY_ROWS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Recipe:
+class GeneratorOptions:
     problem: str
     customers: int
     facilities: int
@@ -45,14 +45,14 @@ class Recipe:
     center: tuple[float, float] | None
 
 
-def make_recipe(
+def checked_options(
     problem: str,
     sizes: Mapping[str, int | None],
     seed: int,
     features: Iterable[str],
     preset: str | None,
     center: Sequence[float] | str | None,
-) -> Recipe:
+) -> GeneratorOptions:
     if problem not in PROBLEMS:
         raise InputError(unknown_name("problem", str(problem), PROBLEMS))
     given = {name: size for name, size in sizes.items() if size is not None}
@@ -62,7 +62,7 @@ def make_recipe(
         wanted.add("paper-rules")
     counts = _counts(problem, given)
     fleets = (counts["facilities"] + 5, counts["sources"] + 5)
-    recipe = Recipe(
+    options = GeneratorOptions(
         problem,
         **counts,
         vehicles=fleets if preset is None else PRESETS[preset][3:],
@@ -70,8 +70,8 @@ def make_recipe(
         features=_features(wanted, problem),
         center=None if center is None else _center(center),
     )
-    _refuse_huge_tables(recipe)
-    return recipe
+    _refuse_huge_tables(options)
+    return options
 
 
 def _preset_sizes(preset: str, problem: str, given: Mapping[str, int]) -> dict[str, int]:
@@ -138,14 +138,14 @@ def _center(center: Any) -> tuple[float, float]:
     return lat, lon
 
 
-def _refuse_huge_tables(recipe: Recipe) -> None:
-    places = recipe.customers + recipe.facilities + recipe.sources
-    if "asymmetric" in recipe.features and places > MOST_ASYMMETRIC_PLACES:
+def _refuse_huge_tables(options: GeneratorOptions) -> None:
+    places = options.customers + options.facilities + options.sources
+    if "asymmetric" in options.features and places > MOST_ASYMMETRIC_PLACES:
         raise InputError(
             f"asymmetric lists a distance for every pair, so it takes at most "
             f"{MOST_ASYMMETRIC_PLACES:,} places, not {places:,}"
         )
-    if (rows := places * recipe.products * recipe.days) > MOST_DAILY_ROWS:
+    if (rows := places * options.products * options.days) > MOST_DAILY_ROWS:
         raise InputError(
             f"places x products x days is {rows:,}, and the limit is {MOST_DAILY_ROWS:,}"
         )

@@ -1,13 +1,15 @@
-"""The tables of an instance as spreadsheets show them: with every column that it could use."""
+"""An instance as spreadsheets show it: with every column that it could use, and what each means."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from hybrid_lrp.instances.building.raw import RawInstance
 from hybrid_lrp.instances.building.settings import SETTINGS
-from hybrid_lrp.instances.columns import columns_of
+from hybrid_lrp.instances.columns import NO_LIMIT, Column, Kind, columns_of
 from hybrid_lrp.instances.schema import TABLES
 
+COLUMN_FACTS = ("meaning", "holds", "blank")
 _AXES = (("x", "y"), ("lat", "lon"))
 
 
@@ -48,3 +50,23 @@ def rows(raw: RawInstance, table: str) -> Iterator[Iterable[Any]]:
         yield from zip(
             *(given.columns.get(n, blank) for n in column_names(raw, table)), strict=True
         )
+
+
+def column_facts(spec: Column) -> tuple[str, str, str]:
+    """What a column means, what it may hold, and what a blank is, unless the meaning says so."""
+    holds = spec.kind.value
+    if spec.choices:
+        holds = f"{', '.join(spec.choices[:-1])} or {spec.choices[-1]}"
+    elif spec.kind is Kind.REFERENCE:
+        holds = f"an id from {spec.refers_to}"
+    return spec.meaning, holds, "" if "Blank:" in spec.meaning else _blank(spec)
+
+
+def _blank(spec: Column) -> str:
+    if spec.required:
+        return "not allowed"
+    if isinstance(spec.blank, str | bool):
+        return str(spec.blank).lower()
+    if spec.blank == NO_LIMIT:
+        return "no limit"
+    return "" if math.isnan(spec.blank) else f"{spec.blank:g}"
