@@ -19,6 +19,7 @@ import typer
 from typer.testing import CliRunner
 
 import hybrid_lrp as lrp
+from docs import generate
 from hybrid_lrp.cli.app import build_app
 from hybrid_lrp.methods.table import TABLE, find_method
 from tests.support import ROOT
@@ -71,7 +72,8 @@ def links(page):
 
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)), re.MULTILINE)
-    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return names + [f"{name}-{n}" for name in names for n in range(1, names.count(name))]
 
 
 @each_page
@@ -104,19 +106,24 @@ def test_the_commands_page_has_exactly_the_flags_of_each_command():
     }
 
 
+@pytest.mark.parametrize("section", generate.SECTIONS, ids=lambda section: section[1])
+def test_generated_sections_are_current(section):
+    is_current = text_of(DOCS / section[0]) == generate.refreshed(*section)
+    assert is_current, "run `python docs/generate.py`"
+
+
 @pytest.mark.parametrize("name", lrp.__all__)
-def test_the_python_page_has_each_public_name(name):
-    page, public = text_of(DOCS / "python.md"), getattr(lrp, name)
-    assert re.search(rf"`{name}[`(]", page)
-    if stated := re.search(rf"^\| `{name}(\(.*?\))`", page, re.MULTILINE):
-        bare = [
-            argument.replace(default=argument.empty, annotation=argument.empty)
-            for argument in inspect.signature(public).parameters.values()
-        ]
-        assert stated[1] == str(inspect.Signature(bare)).replace(", /", "")
-    if row := re.search(rf"^\| `{name}` \|(.*)", page, re.MULTILINE):
-        members = {*dir(public), *(field.name for field in dataclasses.fields(public))}
-        assert set(re.findall(r"`(\w+)[`(]", row[1])) <= members
+def test_the_reference_has_each_public_name_argument_and_member(name):
+    public = getattr(lrp, name)
+    entry = re.search(rf"^### `{name}`$(.*?)^(###? |<!--)", text_of(DOCS / "api.md"), re.M | re.S)[
+        1
+    ]
+    if inspect.isclass(public):
+        members = {one for one in [*vars(public), *public.__annotations__] if one[0] != "_"}
+        assert {*re.findall(rf"^(?:\| `|#### `{name}\.)(\w+)`", entry, re.M)} == members
+    else:
+        stated = re.findall(r"(\w+): ", BLOCK.search(entry)[3])
+        assert stated == [*inspect.signature(public).parameters]
 
 
 @pytest.mark.parametrize("row", TABLE, ids=lambda row: row.module)
