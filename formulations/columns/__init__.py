@@ -5,3 +5,7 @@
 - A `node`: `simplex` or `proximal` raises its bound, each on the master of that name.
 - The tree: `root`, `branching` and `tree`.
 """
+
+from hybrid_lrp.instances.features import FORMAT_1
+
+KEEPS = FORMAT_1

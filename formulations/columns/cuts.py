@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed import counting
+from hybrid_lrp.formulations import counting
 from hybrid_lrp.formulations.columns.cut_kernels import Traffic, grow_sets
 from hybrid_lrp.formulations.columns.features import Features, Row
 from hybrid_lrp.formulations.columns.network import Network

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed import counting
+from hybrid_lrp.formulations import counting
 from hybrid_lrp.formulations.bounds.routed.shares import shortest_from
 from hybrid_lrp.instances.arrays import Floats, with_tolerance
 from hybrid_lrp.instances.distances import ComputedDistances

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.rounding import Rounding
 from hybrid_lrp.formulations.columns.branching import Branching, Split
 from hybrid_lrp.formulations.columns.features import Features
 from hybrid_lrp.formulations.columns.masters.base import SiteRange
@@ -17,6 +16,7 @@ from hybrid_lrp.formulations.columns.proximal import ProximalGeneration, feature
 from hybrid_lrp.formulations.columns.root import root_node
 from hybrid_lrp.formulations.columns.simplex import SimplexGeneration
 from hybrid_lrp.formulations.pricing.lagrangian import Pricing
+from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.cores.builder import Builder
+from hybrid_lrp.formulations.cores.facility_location import Location
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.flows import UNSERVED
 

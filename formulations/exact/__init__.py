@@ -8,16 +8,16 @@ from typing import Any
 from hybrid_lrp.formulations import models
 from hybrid_lrp.formulations.exact.claims import Report, Verdict, until_trusted
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
-from hybrid_lrp.formulations.models.size import is_tiny, model_size
-from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.formulations.models.routing.listing import has_few_routes
+from hybrid_lrp.formulations.models.size import is_tiny
+from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
-KEEPS = FORMAT_1
+KEEPS = models.default_keeps()
 
-__all__ = ["Parameters", "model_size", "solve", "solve_model"]
 
 # Listed routes that are worth building into a model, for each second of the time limit.
 ROUTES_PER_SECOND = 8_000
@@ -29,7 +29,7 @@ class Parameters:
         "auto",
         "How routes are modelled: by arcs with a `flow` of load, by listing all `routes`, or as in "
         "the two-echelon `paper`. `auto` lists them where they are few.",
-        choices=("auto", *models.FORMULATIONS),
+        choices=("auto", *models.NAMES),
     )
 
 
@@ -39,9 +39,8 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
 
     formulation = parameters.formulation
     if formulation == "auto":
-        affordable = ROUTES_PER_SECOND * max(run.time_limit, 1.0)
-        formulation = "routes" if models.has_few_routes(instance, affordable) else "flow"
-    models.require_model(instance, formulation)
+        formulation = _best_formulation(instance, run)
+    models.require_model(instance, formulation)  # here, as a worker may be ended before it refuses
     share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
 
     def attempt(options: Mapping[str, Any], report: Report) -> Verdict | None:
@@ -59,6 +58,12 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if outcome.infeasible:
         return replace(outcome, reason=shortfall_reason(instance, run))
     return outcome
+
+
+def _best_formulation(instance: Instance, run: Run) -> str:
+    is_kept = can_solve(instance, models.find_formulation("routes", instance.problem).keeps)
+    affordable = ROUTES_PER_SECOND * max(run.time_limit, 1.0)
+    return "routes" if is_kept and has_few_routes(instance, affordable) else models.DEFAULT
 
 
 def solve_model(model: Any, run: Run) -> Outcome:
@@ -89,5 +94,5 @@ def _build_and_solve(
 ) -> Verdict:
     from hybrid_lrp.formulations.exact.solver import ModelSolver
 
-    solver = ModelSolver(models.model(instance, formulation))
+    solver = ModelSolver(models.find_formulation(formulation, instance.problem).build(instance))
     return solver.solve(start, options, run, report, isolate=False)

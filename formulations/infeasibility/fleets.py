@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.counting import usable_fleet
+from hybrid_lrp.formulations.counting import usable_fleet
 from hybrid_lrp.formulations.infeasibility.needs import exceeds, must_ride, usable_facilities
 from hybrid_lrp.formulations.infeasibility.ranges import shortest_round_trips
 from hybrid_lrp.instances.arrays import Bools, Floats

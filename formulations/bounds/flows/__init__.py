@@ -1,14 +1,29 @@
-"""Lower bounds for `two-stage`, `siting` and `multi-criteria`."""
+"""The bounds of `two-stage`, `siting` and `multi-criteria`, from the quickest to the strongest."""
 
-from hybrid_lrp.formulations.bounds.flows.instant import instant_bound
+from hybrid_lrp.formulations.cores.facility_location import location_of
+from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Outcome, Run
+from hybrid_lrp.instances.solver.stock import is_too_large
 
-__all__ = ["improve_bound", "instant_bound"]
+# Those of `lagrangian` and `linear`. They stand here so that reading them loads no numba or HiGHS.
+LAGRANGIAN_KEEPS = FORMAT_1
+LP_KEEPS = FORMAT_1
+
+MOST_STEPS = 3_000
 
 
-def improve_bound(instance: Instance, run: Run, exact: bool = True) -> Outcome:
-    """Report the rungs `lagrangian`, `lp` and, if `exact`, `mip` to `run`, until it stops."""
-    from hybrid_lrp.formulations.bounds.flows import sequence  # loads numba and HiGHS
+def improve_bound(instance: Instance, run: Run) -> Outcome:
+    """Report the bounds `lagrangian` and `lp` to `run`, until it stops."""
+    if run.should_stop() or is_too_large(instance):
+        return Outcome()
+    from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
+    from hybrid_lrp.formulations.bounds.flows.linear import lp_bound
 
-    return sequence.improve_bound(instance, run, exact)
+    view = flow_view(instance)
+    if can_bound(instance, LAGRANGIAN_KEEPS) and not run.should_stop():
+        Lagrangian(location_of(view)).ascend(run, MOST_STEPS)
+    if can_bound(instance, LP_KEEPS) and not run.should_stop():
+        lp_bound(view, run)
+    return Outcome()

@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.flows.location import Location, location_of
+from hybrid_lrp.formulations.cores.facility_location import Location, location_of
 from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.flows import SiteChoice, flow_view
 from hybrid_lrp.instances.solver.stock import is_too_large
+
+KEEPS = FORMAT_1
 
 # The shares of each opening cost that are tried as a charge on the site's units of capacity.
 SHARES = (0.0, 0.5, 1.0)
@@ -15,7 +18,7 @@ ROUNDING = 1e-12
 
 def instant_bound(instance: Instance) -> float:
     """A cost that no plan can beat, from numpy alone."""
-    if is_too_large(instance):
+    if is_too_large(instance) or not can_bound(instance, KEEPS):
         return 0.0
     location = location_of(flow_view(instance))
     return max(0.0, *(_bound(location, share) for share in SHARES))

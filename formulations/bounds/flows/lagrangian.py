@@ -10,8 +10,8 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING, cheapest_prices
 from hybrid_lrp.formulations.bounds.flows.knapsack import empty_sack
-from hybrid_lrp.formulations.bounds.flows.location import Location
 from hybrid_lrp.formulations.bounds.flows.subproblem import Choice, Tier, choose
+from hybrid_lrp.formulations.cores.facility_location import Location
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.solver.flows import SiteChoice
 from hybrid_lrp.instances.solver.run import Run

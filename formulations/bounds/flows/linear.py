@@ -1,4 +1,4 @@
-"""The LP rung. Rows that tie lanes to sites are added as they are broken: a bound each round."""
+"""The LP bound, one each round: rows that tie lanes to sites are added as they are broken."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING
-from hybrid_lrp.formulations.bounds.flows.location import location_of
+from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.location import LocationCore
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs import LinearProgram, Program
@@ -25,7 +25,7 @@ UNTIMED_SHARE = 0.1  # of those sizes, where no time limit would end a long solv
 BROKEN_BY = 1e-6
 
 
-def climb_linear(view: FlowView, run: Run) -> None:
+def lp_bound(view: FlowView, run: Run) -> None:
     for core in _relaxations(view, 1.0 if math.isfinite(run.time_limit) else UNTIMED_SHARE):
         _tighten(core.program, core.ties, run)
         if run.should_stop():

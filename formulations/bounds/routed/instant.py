@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed import counting
+from hybrid_lrp.formulations import counting
 from hybrid_lrp.formulations.bounds.routed.location import Location, ascend
-from hybrid_lrp.formulations.bounds.routed.rounding import Rounding
 from hybrid_lrp.formulations.bounds.routed.shares import Effort, LengthShares, strips
+from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats, Ints, scaled, with_tolerance
+from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Vehicles
+
+KEEPS = FORMAT_1  # for `lagrangian` too, which works harder on the same relaxation
 
 INSTANT_EFFORT = Effort(shortest_paths=700, nearest_lanes=1_500)
 INSTANT_PAIRS = 150_000  # of a customer and a facility that could serve it
@@ -18,6 +21,8 @@ INSTANT_STEPS = 20
 
 
 def instant_bound(instance: Instance) -> float:
+    if not can_bound(instance, KEEPS):
+        return 0.0
     relaxation = LocationRelaxation(instance, INSTANT_EFFORT)
     bounds = [
         bound

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.counting import cheapest_selection
+from hybrid_lrp.formulations.counting import cheapest_selection
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 
 

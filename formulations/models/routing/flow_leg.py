@@ -19,7 +19,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.models.routing.arcs import ArcLeg
 from hybrid_lrp.formulations.models.routing.resource_flow import ResourceFlow
-from hybrid_lrp.formulations.models.routing.resources import lanes, resources
+from hybrid_lrp.formulations.models.routing.rules import lanes, resources
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 # A smaller share of a vehicle could go round a loop within the solver's tolerance.

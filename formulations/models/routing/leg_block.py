@@ -18,7 +18,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
-from hybrid_lrp.formulations.models.routing.resources import may_serve
+from hybrid_lrp.formulations.models.routing.rules import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.plan import Plan

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.models.routing.resources import lanes, may_serve
+from hybrid_lrp.formulations.models.routing.rules import lanes, may_serve
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
-from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver.legs import Leg, Trip, delivery_leg
 
 MOST_STOPS = 62  # the bits of a mask
 MOST_ROUTES = 300_000
@@ -23,6 +24,11 @@ class _Level(NamedTuple):
     masks: Ints  # sorted
     shortest: Floats  # [set, depot, last stop]: from the depot through the whole set
     before: Ints  # the stop before the last on that path
+
+
+def has_few_routes(instance: Instance, most: float = MOST_ROUTES) -> bool:
+    is_small = instance.is_routed and len(instance.customers) <= MOST_STOPS
+    return is_small and route_count(delivery_leg(instance)) <= min(most, MOST_ROUTES)
 
 
 def route_count(leg: Leg) -> int:

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
-from hybrid_lrp.formulations.models.routing.resources import may_serve
+from hybrid_lrp.formulations.models.routing.rules import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance

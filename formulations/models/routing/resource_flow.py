@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import Arc, ArcLeg
-from hybrid_lrp.formulations.models.routing.resources import Resource
+from hybrid_lrp.formulations.models.routing.rules import Resource
 from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.solver.legs import Trip
 

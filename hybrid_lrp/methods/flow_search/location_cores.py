@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
-from hybrid_lrp.formulations.bounds.flows.location import Location
+from hybrid_lrp.formulations.cores.facility_location import Location
 from hybrid_lrp.formulations.cores.location import LocationCore
 from hybrid_lrp.heuristics.flows.walk import ELITE, Walker
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints

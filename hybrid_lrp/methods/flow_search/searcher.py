@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
-from hybrid_lrp.formulations.bounds.flows.location import location_of
+from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.start import pricer_for, try_first_sets
 from hybrid_lrp.heuristics.flows.transport import Stopped, poll

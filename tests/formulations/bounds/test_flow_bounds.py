@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 
 import hybrid_lrp as lrp
-from hybrid_lrp.formulations.bounds.flows import improve_bound, instant_bound
+from hybrid_lrp.formulations.bounds import improve_bound, instant_bound
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
-from hybrid_lrp.formulations.bounds.flows.linear import climb_linear, dual_bound
-from hybrid_lrp.formulations.bounds.flows.location import location_of
+from hybrid_lrp.formulations.bounds.flows.linear import dual_bound, lp_bound
+from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Run
@@ -26,7 +26,7 @@ def lagrangian_run(instance, steps=300):
 
 def lp_run(instance):
     run = Run()
-    climb_linear(flow_view(instance), run)
+    lp_bound(flow_view(instance), run)
     return run
 
 

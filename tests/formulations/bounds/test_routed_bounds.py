@@ -10,8 +10,7 @@ from hypothesis import given
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations import exact
-from hybrid_lrp.formulations.bounds import improve_bound, instant_bound
-from hybrid_lrp.formulations.bounds.routed import sequence
+from hybrid_lrp.formulations.bounds import improve_bound, instant_bound, routed
 from hybrid_lrp.formulations.columns import network, root, tree
 from hybrid_lrp.formulations.pricing import areas, delivery, searches, trunk
 from hybrid_lrp.instances.schema import ROUTED
@@ -48,7 +47,7 @@ def disguise(patch, name):
 
 def by_columns(instance, run):
     """Column generation alone, and whether it proves the instance infeasible."""
-    return sequence.column_rung(instance, run, sequence.lagrangian_rung(instance, Run()))
+    return routed.column_bound(instance, run, routed.lagrangian_bound(instance, Run()))
 
 
 def assert_valid(bound, optimum):
@@ -58,7 +57,7 @@ def assert_valid(bound, optimum):
 @pytest.mark.parametrize("case", FEASIBLE, ids=lambda case: case.name)
 def test_the_location_rungs_are_valid_and_not_idle(case):
     run = Run()
-    sequence.lagrangian_rung(case.instance, run)
+    routed.lagrangian_bound(case.instance, run)
     for bound in (instant_bound(case.instance), run.best.bound):
         assert_valid(bound, case.objective)
         assert bound >= 0.25 * case.objective
@@ -113,7 +112,7 @@ class Impatient(Run):
 
 @pytest.mark.parametrize("proximal", [False, True])
 def test_the_bound_holds_wherever_the_climb_stops(proximal, monkeypatch):
-    monkeypatch.setattr(sequence, "STEPS", 2)
+    monkeypatch.setattr(routed, "STEPS", 2)
     if proximal:
         disguise(monkeypatch, "proximal")
     for case in FEASIBLE[2::22]:

@@ -3,7 +3,7 @@
 import pytest
 
 from hybrid_lrp.formulations.bounds import improve_bound, instant_bound
-from hybrid_lrp.formulations.bounds.routed.rounding import Rounding
+from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import build
 

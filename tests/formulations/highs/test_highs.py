@@ -140,7 +140,7 @@ def test_a_worker_ignores_the_users_modules_and_ends_with_its_parent(tmp_path):
     code = """
 import os, sys
 from hybrid_lrp.formulations.highs import Program, solve_program
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 sys.path.insert(0, "")
 print(solve_program(Program([2], [[1]], 3), Run(), isolate=True).objective, flush=True)
 os._exit(0)
@@ -156,7 +156,7 @@ def test_a_worker_runs_its_parents_copy_of_the_package(tmp_path):
 import sys
 sys.path.insert(0, "")
 from hybrid_lrp.formulations.highs import Program, solve_program
-from hybrid_lrp.instances.runtime.run import Run
+from hybrid_lrp.instances.solver.run import Run
 print(solve_program(Program([2], [[1]], 3), Run(), isolate=True).objective)
 """
     assert python(code, cwd=ROOT, env=os.environ | {"PYTHONPATH": str(tmp_path)}) == "6.0\n"

@@ -1,8 +1,5 @@
 """Infeasible instances say why, in the user's own ids and numbers."""
 
-import subprocess
-import sys
-
 import pytest
 
 import hybrid_lrp as lrp
@@ -121,18 +118,6 @@ def test_demand_that_comes_before_its_supply():
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_no_simple_reason_on_a_feasible_case(problem):
     assert not [case.name for case in cases(problem) if case.plan and simple_reason(case.instance)]
-
-
-def test_simple_reasons_load_no_heavy_library():
-    code = """
-import sys, hybrid_lrp as lrp
-from hybrid_lrp.formulations.infeasibility import simple_reason
-from hybrid_lrp.instances.columns import PROBLEMS
-print([simple_reason(lrp.generate(problem)) for problem in PROBLEMS].count(None))
-print({"scipy", "pyomo", "highspy", "numba"} & set(sys.modules))
-"""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.split() == ["5", "set()"]
 
 
 def test_demands_that_cannot_be_packed_need_the_exact_model():

@@ -6,9 +6,10 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
-from hybrid_lrp.formulations.exact import model_size, solve_model
+from hybrid_lrp.formulations.exact import solve_model
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.models.export import write_model
+from hybrid_lrp.formulations.models.size import model_size
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import AWKWARD_IDS

@@ -8,7 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
+from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.solver.legs import Leg
+
+KEEPS = FORMAT_1
+# `listing` has each set of stops in its shortest order only. Leave out of this any rule, such as
+# time windows, under which a longer order may be feasible or cheaper where the shortest is not.
+LISTING_KEEPS = FORMAT_1
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The last step before a bound is reported."""
+"""The last step before a bound on a routed problem is reported."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.instances.distances import ComputedDistances
+from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
+
+# The features whose costs `Rounding.of` has looked at. Any other might cost a fraction.
+KEEPS = FORMAT_1
 
 # More than the rounding errors of our sums, and far less than the gap of an `optimal` plan.
 MARGIN = 1e-10
@@ -20,6 +24,8 @@ class Rounding:
 
     @staticmethod
     def of(instance: Instance) -> "Rounding":
+        if not can_bound(instance, KEEPS):
+            return Rounding(whole=False)
         distances, customers = instance.distances, instance.customers
         factors = [
             instance.sources.opening_cost,
