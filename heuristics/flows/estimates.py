@@ -18,7 +18,7 @@ MOST_BIDS = 2_000_000
 
 
 class Market(NamedTuple):
-    """One tier of sites and its clients, with ranked lanes as in `simplex.Network`."""
+    """One tier of sites and its clients, with ranked lanes as in `simplex.TransportNetwork`."""
 
     first: Ints
     tail: NDArray[np.int32]

@@ -6,19 +6,19 @@ import numpy as np
 
 from hybrid_lrp.heuristics.flows.estimates import Market, flow_changes
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
-from hybrid_lrp.instances.solver.flows import SiteChoice
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 NO_SITE = -1
 MOVES_PER_TIER = 40
 PAIRED_MOVES = 80
 
 
-class Moves(NamedTuple):
+class SiteMoves(NamedTuple):
     change: Floats  # the estimated change in cost
     sites: Ints  # [move, 4]: those that close, open, close and open, or NO_SITE
 
 
-def best_moves(tier: SiteChoice, market: Market, needed: float, toll: Floats) -> Moves:
+def best_moves(tier: SiteChoice, market: Market, needed: float, toll: Floats) -> SiteMoves:
     """Openings, closings and swaps, and pairs of them where one alone would break a limit.
 
     `toll` is added to the estimate for each site that changes; infinity holds a site as it is.
@@ -58,7 +58,7 @@ def best_moves(tier: SiteChoice, market: Market, needed: float, toll: Floats) ->
     together = np.where(fits, change[one, None] + change[other], np.inf).ravel()
     pairs = _least(together, MOVES_PER_TIER)
     paired = np.hstack([ones[pairs // max(len(other), 1)], others[pairs % max(len(other), 1)]])
-    return Moves(np.concatenate([change[singles], together[pairs]]), np.vstack([alone, paired]))
+    return SiteMoves(np.concatenate([change[singles], together[pairs]]), np.vstack([alone, paired]))
 
 
 def _single_moves(tier: SiteChoice, market: Market, toll: Floats) -> tuple[Floats, Ints, Ints]:

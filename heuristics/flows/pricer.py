@@ -13,15 +13,16 @@ from hybrid_lrp.heuristics.flows.estimates import Market
 from hybrid_lrp.heuristics.flows.transport import Transport
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.plan import Plan
-from hybrid_lrp.instances.solver.flows import Assignment, Shipments, SiteChoice
+from hybrid_lrp.instances.solver.flows import Assignment, Shipments
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 from hybrid_lrp.instances.solver.stock import Schedule
 
 Solution = TypeVar("Solution", Shipments, Assignment, Schedule)
 Viewed = TypeVar("Viewed", contravariant=True)
 
 
-class View(Protocol[Viewed]):
+class SolutionView(Protocol[Viewed]):
     def cost(self, solution: Viewed, /) -> float: ...
 
     def plan(self, solution: Viewed, /) -> Plan: ...
@@ -34,10 +35,14 @@ class Pricer(ABC, Generic[Solution]):
     refinements = 0
 
     def __init__(
-        self, view: View[Solution], tiers: Sequence[SiteChoice], most_load: float, needed: float
+        self,
+        view: SolutionView[Solution],
+        tiers: Sequence[SiteChoice],
+        most_load: float,
+        needed: float,
     ) -> None:
         """Each tier must open the capacity `needed`, and no site can use more than `most_load`."""
-        self.view: View[Solution] = view
+        self.view: SolutionView[Solution] = view
         self.tiers = [replace(t, capacity=np.minimum(t.capacity, most_load)) for t in tiers]
         ends = np.cumsum([len(tier) for tier in tiers]).tolist()
         self.spans = [slice(end - len(tier), end) for tier, end in zip(tiers, ends, strict=True)]

@@ -21,7 +21,7 @@ NONE = -1
 NODES_PER_PIVOT = 12  # nodes with an improving arc are compared in blocks of this many nodes
 
 
-class Network(NamedTuple):
+class TransportNetwork(NamedTuple):
     first: Ints  # per receiver, and one more: where its lanes begin in `tail` and `cost`
     tail: NDArray[np.int32]
     cost: Floats
@@ -35,7 +35,7 @@ class Network(NamedTuple):
     prohibitive: float  # more than any path costs
 
 
-class Tree(NamedTuple):
+class SpanningTree(NamedTuple):
     """Per node: the arc to its parent, its price, and its place in the list of its siblings."""
 
     flow: Floats
@@ -49,7 +49,7 @@ class Tree(NamedTuple):
     before: Ints
 
 
-class Arc(NamedTuple):
+class EnteringArc(NamedTuple):
     saving: float
     tail: int
     head: int
@@ -58,7 +58,7 @@ class Arc(NamedTuple):
 
 
 @kernel
-def link_children(tree: Tree, senders: int) -> None:
+def link_children(tree: SpanningTree, senders: int) -> None:
     tree.child.fill(NONE)
     for node in range(len(tree.parent) - 1):  # senders come first, and hang on no sender
         if node < senders or tree.child[node] != NONE:
@@ -66,7 +66,9 @@ def link_children(tree: Tree, senders: int) -> None:
 
 
 @kernel
-def optimise(network: Network, tree: Tree, is_open: Bools, floor: Floats, work: int) -> bool:
+def optimise(
+    network: TransportNetwork, tree: SpanningTree, is_open: Bools, floor: Floats, work: int
+) -> bool:
     """Pivot for about `work` steps, and say whether the tree is optimal."""
     root = len(tree.parent) - 1
     for node in range(len(is_open), root):  # these costs may have changed
@@ -76,7 +78,7 @@ def optimise(network: Network, tree: Tree, is_open: Bools, floor: Floats, work: 
     while node != NONE:
         _reprice(network, tree, is_open, floor, node)
         node = tree.after[node]
-    nothing = Arc(1e-14 * network.prohibitive, NONE, NONE, 0.0, 0)
+    nothing = EnteringArc(1e-14 * network.prohibitive, NONE, NONE, 0.0, 0)
     node, quiet, best = 0, 0, nothing
     while root > 0 and quiet < root + NODES_PER_PIVOT:
         if node == 0:
@@ -94,7 +96,9 @@ def optimise(network: Network, tree: Tree, is_open: Bools, floor: Floats, work: 
 
 
 @hot
-def _find_floors(network: Network, tree: Tree, is_open: Bools, floor: Floats) -> None:
+def _find_floors(
+    network: TransportNetwork, tree: SpanningTree, is_open: Bools, floor: Floats
+) -> None:
     """The lowest price of an open sender in each tier, at which a scan of ranked lanes ends."""
     floor[0] = floor[1] = np.inf if network.ranked else -np.inf
     for sender in range(len(is_open)):
@@ -105,33 +109,40 @@ def _find_floors(network: Network, tree: Tree, is_open: Bools, floor: Floats) ->
 
 @hot
 def _best_arc_at(
-    network: Network, tree: Tree, is_open: Bools, floor: Floats, node: int, best: Arc
-) -> tuple[Arc, int]:
+    network: TransportNetwork,
+    tree: SpanningTree,
+    is_open: Bools,
+    floor: Floats,
+    node: int,
+    best: EnteringArc,
+) -> tuple[EnteringArc, int]:
     """The arc of this node that saves more than `best`, or `best`; and the work that it took."""
     receiver = node - len(is_open)
     if receiver < 0:
         head, cost = network.spare_to[node], network.spare_cost[node]
         saving = _receiver_price(network, tree, is_open, head) - tree.price[node] - cost
-        return (Arc(saving, node, head, cost, 0) if saving > best.saving else best), 1
+        return (EnteringArc(saving, node, head, cost, 0) if saving > best.saving else best), 1
     owner, shortage_cost = network.owner[receiver], network.shortage_cost[receiver]
     if owner != NONE and not is_open[owner]:
         return best, 1
     price = _receiver_price(network, tree, is_open, node)
     if price - shortage_cost > best.saving:
-        best = Arc(price - shortage_cost, len(tree.price) - 1, node, shortage_cost, 0)
+        best = EnteringArc(price - shortage_cost, len(tree.price) - 1, node, shortage_cost, 0)
     lane, end = network.first[receiver], network.first[receiver + 1]
     reach = price - floor[int(owner == NONE)]
     while lane < end and reach - network.cost[lane] > best.saving:
         sender = int(np.int64(network.tail[lane]))
         saving = price - tree.price[sender] - network.cost[lane]
         if saving > best.saving and is_open[sender]:
-            best = Arc(saving, sender, node, network.cost[lane], 1)
+            best = EnteringArc(saving, sender, node, network.cost[lane], 1)
         lane += 1
     return best, 2 + lane - network.first[receiver]
 
 
 @hot
-def _receiver_price(network: Network, tree: Tree, is_open: Bools, node: int) -> float:
+def _receiver_price(
+    network: TransportNetwork, tree: SpanningTree, is_open: Bools, node: int
+) -> float:
     parent = tree.parent[node]
     if parent == NONE:
         return 0.0
@@ -140,7 +151,9 @@ def _receiver_price(network: Network, tree: Tree, is_open: Bools, node: int) -> 
 
 
 @hot
-def _pivot(network: Network, tree: Tree, is_open: Bools, floor: Floats, arc: Arc) -> int:
+def _pivot(
+    network: TransportNetwork, tree: SpanningTree, is_open: Bools, floor: Floats, arc: EnteringArc
+) -> int:
     """Bring an arc into the tree, and count the nodes that get new prices."""
     senders = len(network.spare_to)
     if _is_leaf(tree, senders, arc.head):
@@ -163,12 +176,14 @@ def _pivot(network: Network, tree: Tree, is_open: Bools, floor: Floats, arc: Arc
 
 
 @hot
-def _is_leaf(tree: Tree, senders: int, node: int) -> bool:
+def _is_leaf(tree: SpanningTree, senders: int, node: int) -> bool:
     return bool(node >= senders and tree.child[node] == NONE and tree.parent[node] != NONE)
 
 
 @hot
-def _rehang(tree: Tree, node: int, parent: int, leaving: int, flow: float, arc: Arc) -> None:
+def _rehang(
+    tree: SpanningTree, node: int, parent: int, leaving: int, flow: float, arc: EnteringArc
+) -> None:
     """Hang `node` on the new arc, turning the path from there to `leaving` upside down."""
     cost, is_lane = arc.cost, arc.is_lane
     while True:
@@ -184,7 +199,9 @@ def _rehang(tree: Tree, node: int, parent: int, leaving: int, flow: float, arc: 
 
 
 @hot
-def _blocking_arc(tree: Tree, senders: int, arc: Arc) -> tuple[float, int, int, bool]:
+def _blocking_arc(
+    tree: SpanningTree, senders: int, arc: EnteringArc
+) -> tuple[float, int, int, bool]:
     """The first arc to run dry, going round the cycle from its apex in the new arc's direction."""
     tail, head = arc.tail, arc.head
     tail_flow, tail_block, head_flow, head_block = np.inf, NONE, np.inf, NONE
@@ -203,7 +220,9 @@ def _blocking_arc(tree: Tree, senders: int, arc: Arc) -> tuple[float, int, int, 
 
 
 @hot
-def _reprice(network: Network, tree: Tree, is_open: Bools, floor: Floats, top: int) -> int:
+def _reprice(
+    network: TransportNetwork, tree: SpanningTree, is_open: Bools, floor: Floats, top: int
+) -> int:
     """Set prices and depths in a subtree from those of its parent, and count its nodes."""
     node, count = top, 0
     while True:
@@ -229,7 +248,7 @@ def _reprice(network: Network, tree: Tree, is_open: Bools, floor: Floats, top: i
 
 
 @hot
-def _attach(tree: Tree, node: int, parent: int) -> None:
+def _attach(tree: SpanningTree, node: int, parent: int) -> None:
     sibling = tree.child[parent]
     tree.parent[node], tree.after[node], tree.before[node] = parent, sibling, NONE
     if sibling != NONE:
@@ -238,7 +257,7 @@ def _attach(tree: Tree, node: int, parent: int) -> None:
 
 
 @hot
-def _detach(tree: Tree, node: int) -> None:
+def _detach(tree: SpanningTree, node: int) -> None:
     before, after = tree.before[node], tree.after[node]
     if before == NONE:
         tree.child[tree.parent[node]] = after

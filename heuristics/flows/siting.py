@@ -6,9 +6,9 @@ again with a margin in each facility: a made-up receiver that only this facility
 
 import numpy as np
 
+from hybrid_lrp.heuristics.flows.assignment import greedy_assignment, whole_assignment
 from hybrid_lrp.heuristics.flows.estimates import Market
 from hybrid_lrp.heuristics.flows.pricer import TransportPricer
-from hybrid_lrp.heuristics.flows.rounding import greedy_assignment, whole_assignment
 from hybrid_lrp.heuristics.flows.transport import Transport, network_of, ranked_lanes
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Ints
 from hybrid_lrp.instances.plan import Plan

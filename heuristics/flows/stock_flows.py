@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.flows.transport import Lanes, Transport, listed_lanes, network_of
+from hybrid_lrp.heuristics.flows.transport import IncomingLanes, Transport, listed_lanes, network_of
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
@@ -75,7 +75,7 @@ def _lane_costs(cost: Floats, sources: int, count: int) -> Floats:
     return lanes
 
 
-def _linked_days(lanes: Floats, sources: int, count: int) -> Lanes:
+def _linked_days(lanes: Floats, sources: int, count: int) -> IncomingLanes:
     """Each day's lanes, and free ones from each store to itself on the next day."""
     days, senders, receivers = lanes.shape
     day, sender, receiver = np.nonzero(np.isfinite(lanes))

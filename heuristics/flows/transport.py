@@ -7,9 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_lrp.heuristics.flows.shortlist import shortlisted
-from hybrid_lrp.heuristics.flows.simplex import NONE, Network, Tree, link_children, optimise
+from hybrid_lrp.heuristics.flows.simplex import (
+    NONE,
+    SpanningTree,
+    TransportNetwork,
+    link_children,
+    optimise,
+)
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.solver.kernels import kernel
 from hybrid_lrp.instances.solver.run import Run
 
 WORK_PER_CALL = 5_000_000
@@ -18,6 +24,7 @@ MOST_CALLS = 2_000
 SHORTLIST_FROM = 100_000  # lanes of open senders
 MOST_SHORTLISTS = 40
 NOISE = 1e-13  # flows this small, relative to the largest amount, are rounding errors
+SHORTLIST_LENGTH = 8
 
 
 class Stopped(Exception):
@@ -29,8 +36,8 @@ def poll(run: Run) -> None:
         raise Stopped
 
 
-class Lanes(NamedTuple):
-    """The lanes into each receiver, as `Network` holds them."""
+class IncomingLanes(NamedTuple):
+    """The lanes into each receiver, as `TransportNetwork` holds them."""
 
     first: Ints
     tail: NDArray[np.int32]
@@ -38,7 +45,7 @@ class Lanes(NamedTuple):
     ranked: bool
 
 
-def ranked_lanes(blocks: Sequence[tuple[int, Floats]], run: Run) -> Lanes:
+def ranked_lanes(blocks: Sequence[tuple[int, Floats]], run: Run) -> IncomingLanes:
     """From blocks of receivers: the first of their senders, and [sender, receiver] costs."""
     size = sum(cost.size for _, cost in blocks)
     tails, costs, counts, filled = np.empty(size, np.int32), np.empty(size), [np.zeros(1, int)], 0
@@ -53,16 +60,20 @@ def ranked_lanes(blocks: Sequence[tuple[int, Floats]], run: Run) -> Lanes:
             counts.append(is_lane.sum(axis=1))
             new = slice(filled, filled + counts[-1].sum())
             tails[new], costs[new], filled = order[is_lane] + first_sender, strip[is_lane], new.stop
-    return Lanes(np.cumsum(np.concatenate(counts)), tails[:filled], costs[:filled], True)
+    return IncomingLanes(np.cumsum(np.concatenate(counts)), tails[:filled], costs[:filled], True)
 
 
-def listed_lanes(senders: Ints, receivers: Ints, cost: Floats, receiver_count: int) -> Lanes:
+def listed_lanes(
+    senders: Ints, receivers: Ints, cost: Floats, receiver_count: int
+) -> IncomingLanes:
     order = np.argsort(receivers, kind="stable")
     first = np.searchsorted(receivers[order], np.arange(receiver_count + 1))
-    return Lanes(first, senders[order].astype(np.int32), cost[order], False)
+    return IncomingLanes(first, senders[order].astype(np.int32), cost[order], False)
 
 
-def network_of(lanes: Lanes, spare_cost: Floats, shortage_cost: Floats, gates: int = 0) -> Network:
+def network_of(
+    lanes: IncomingLanes, spare_cost: Floats, shortage_cost: Floats, gates: int = 0
+) -> TransportNetwork:
     """An infinite cost forbids a sender to keep, or a receiver to lack, any of its amount.
 
     The first `gates` receivers pair up with the last `gates` senders: each takes its sender's
@@ -74,7 +85,7 @@ def network_of(lanes: Lanes, spare_cost: Floats, shortage_cost: Floats, gates: i
     spare_to, owner = np.full(senders, senders + receivers), np.full(receivers, NONE)
     owner[:gates] = np.arange(senders - gates, senders)
     spare_to[senders - gates :] = senders + np.arange(gates)
-    return Network(
+    return TransportNetwork(
         *lanes,
         spare_to=spare_to,
         spare_cost=np.minimum(spare_cost, prohibitive),
@@ -86,12 +97,12 @@ def network_of(lanes: Lanes, spare_cost: Floats, shortage_cost: Floats, gates: i
 
 
 class Transport:
-    def __init__(self, network: Network, supply: Floats, demand: Floats) -> None:
+    def __init__(self, network: TransportNetwork, supply: Floats, demand: Floats) -> None:
         self.network, self._can_send = network, supply > 0
         self._senders, nodes = len(supply), len(supply) + len(demand) + 1
         self._noise = NOISE * max(supply.max(initial=0.0), demand.max(initial=0.0))
         self._floats, self._ints = np.zeros((3, nodes)), np.zeros((6, nodes), np.int64)
-        self.tree, self._floor = Tree(*self._floats, *self._ints), np.zeros(2)
+        self.tree, self._floor = SpanningTree(*self._floats, *self._ints), np.zeros(2)
         # At first nothing is sent, and all is short.
         spare = np.bincount(network.spare_to, supply, nodes)[self._senders : -1]
         self.tree.flow[:-1] = np.concatenate([supply, np.maximum(demand - spare, 0.0)])
@@ -105,7 +116,7 @@ class Transport:
         """A copy for another thread, on the same network."""
         twin = copy.copy(self)
         twin._floats, twin._ints = self._floats.copy(), self._ints.copy()
-        twin.tree, twin._floor = Tree(*twin._floats, *twin._ints), np.zeros(2)
+        twin.tree, twin._floor = SpanningTree(*twin._floats, *twin._ints), np.zeros(2)
         return twin
 
     def keep(self) -> None:
@@ -128,7 +139,7 @@ class Transport:
         shortage = flow[is_short & (flow > self._noise)].sum()
         return float((flow * cost).sum(where=~is_short)), float(shortage)
 
-    def _approach(self, network: Network, sending: Bools, run: Run) -> None:
+    def _approach(self, network: TransportNetwork, sending: Bools, run: Run) -> None:
         """Solve on shortlists until no receiver is short for want of a lane."""
         receivers = slice(self._senders, -1)
         for _ in range(MOST_SHORTLISTS):
@@ -139,7 +150,7 @@ class Transport:
             if not (lacks & (short.shortage_cost < network.shortage_cost)).any():
                 return
 
-    def _optimise(self, network: Network, sending: Bools, run: Run) -> None:
+    def _optimise(self, network: TransportNetwork, sending: Bools, run: Run) -> None:
         for _ in range(MOST_CALLS):
             poll(run)
             if optimise(network, self.tree, sending, self._floor, WORK_PER_CALL):
@@ -156,3 +167,49 @@ class Transport:
     @property
     def sender_prices(self) -> Floats:
         return self.tree.price[: self._senders]
+
+
+def shortlisted(network: TransportNetwork, prices: Floats, is_open: Bools) -> TransportNetwork:
+    """A large network cut down to each receiver's most attractive lanes at the present prices.
+
+    A receiver may go short at the price of its first lane left out. So prices move in small steps,
+    and no prohibitive cost ever sends the simplex through all the lanes.
+    """
+    receivers = len(network.shortage_cost)
+    short = network._replace(
+        first=np.zeros(receivers + 1, np.int64),
+        tail=np.empty(receivers * SHORTLIST_LENGTH, np.int32),
+        cost=np.empty(receivers * SHORTLIST_LENGTH),
+        ranked=False,
+        shortage_cost=network.shortage_cost.copy(),
+    )
+    prices = np.where(is_open, prices, np.inf)
+    floors = [tier.min(initial=np.inf) for tier in np.split(prices, [network.upper_tier])]
+    _fill_shortlists(network, prices, np.array(floors), short)
+    return short
+
+
+@kernel
+def _fill_shortlists(
+    network: TransportNetwork, prices: Floats, floors: Floats, short: TransportNetwork
+) -> None:
+    lanes, offers = np.empty(SHORTLIST_LENGTH + 1, np.int64), np.empty(SHORTLIST_LENGTH + 1)
+    for receiver in range(len(network.shortage_cost)):
+        floor, worst = floors[int(network.owner[receiver] == NONE)], network.shortage_cost[receiver]
+        count = 0
+        for lane in range(network.first[receiver], network.first[receiver + 1]):
+            if network.cost[lane] + floor >= worst:
+                break
+            offer = network.cost[lane] + prices[network.tail[lane]]
+            if offer < worst:
+                place, count = min(count, SHORTLIST_LENGTH), min(count + 1, SHORTLIST_LENGTH + 1)
+                while place > 0 and offer < offers[place - 1]:
+                    lanes[place], offers[place] = lanes[place - 1], offers[place - 1]
+                    place -= 1
+                lanes[place], offers[place] = lane, offer
+                worst = offers[SHORTLIST_LENGTH] if count > SHORTLIST_LENGTH else worst
+        first, count = short.first[receiver], min(count, SHORTLIST_LENGTH)
+        for k in range(count):
+            short.tail[first + k] = network.tail[lanes[k]]
+            short.cost[first + k] = network.cost[lanes[k]]
+        short.first[receiver + 1], short.shortage_cost[receiver] = first + count, worst

@@ -19,25 +19,25 @@ MOST_REMEMBERED = 200_000
 TRIES = 8  # the most neighbours priced in one step
 
 
-class Value(NamedTuple):
+class SetValue(NamedTuple):
     """Of an open set. Less is better, in this order."""
 
     shortage: float
     cost: float
 
 
-WORST = Value(math.inf, math.inf)
+WORST = SetValue(math.inf, math.inf)
 
 
-class Walker:
+class TabuSearch:
     """One thread's search. Any of its methods may raise `transport.Stopped`."""
 
     def __init__(self, pricer: Pricer[Any], rng: np.random.Generator, patience: int) -> None:
         self.pricer, self.rng, self._patience = pricer, rng, patience
         self.priced = 0
-        self._values: dict[bytes, Value] = {}
-        self._elite: list[tuple[Value, bytes]] = []
-        self._unrefined: list[tuple[Value, bytes]] = []  # a heap
+        self._values: dict[bytes, SetValue] = {}
+        self._elite: list[tuple[SetValue, bytes]] = []
+        self._unrefined: list[tuple[SetValue, bytes]] = []  # a heap
         # [is open, site]: by how much estimates have understated the cost of changing a site.
         self._error = np.zeros((2, len(pricer.opening_cost)))
 
@@ -112,8 +112,8 @@ class Walker:
         return [self._set_of(key) for _, key in self._elite[:count]]
 
     def _best_neighbour(
-        self, is_open: Bools, value: Value, held: Bools, visited: set[bytes], run: Run
-    ) -> tuple[Bools, Value] | None:
+        self, is_open: Bools, value: SetValue, held: Bools, visited: set[bytes], run: Run
+    ) -> tuple[Bools, SetValue] | None:
         """The first better neighbour, or the best of those tried. It is the last set priced."""
         best, least, last_priced, tries = None, WORST, None, 0
         for change, sites in self._moves(is_open, held, run):
@@ -149,9 +149,9 @@ class Walker:
     def _learn(self, is_open: Bools, sites: Ints, error: float) -> None:
         self._error[is_open[sites].astype(int), sites] += LEARNING_RATE * error / len(sites)
 
-    def _price(self, is_open: Bools, run: Run) -> Value:
+    def _price(self, is_open: Bools, run: Run) -> SetValue:
         self.priced += 1
-        value, key = Value(*self.pricer.price(is_open, run)), _key(is_open)
+        value, key = SetValue(*self.pricer.price(is_open, run)), _key(is_open)
         if key not in self._values:
             self._elite = sorted({*self._elite, (value, key)})[:ELITE]
             if value.shortage == 0 and self.pricer.refinements:

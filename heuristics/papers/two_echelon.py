@@ -10,12 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic import parameters as shared
-from hybrid_lrp.heuristics.papers.genetic.algorithm import GeneticAlgorithm, Population
-from hybrid_lrp.heuristics.papers.genetic.evolution import evolve
-from hybrid_lrp.heuristics.papers.genetic.operators import swapped, two_positions, uniform_crossover
-from hybrid_lrp.heuristics.papers.genetic.selection import Individual
-from hybrid_lrp.heuristics.papers.routed.echelon import Echelon, Ordering, Rows
+from hybrid_lrp.heuristics.papers.ga_framework.algorithm import (
+    GeneticAlgorithm,
+    GeneticParameters,
+    Individuals,
+    crossover_rate,
+    generation_count,
+    mutation_rate,
+    population_size,
+    selection_rule,
+)
+from hybrid_lrp.heuristics.papers.ga_framework.evolution import evolve
+from hybrid_lrp.heuristics.papers.ga_framework.operators import (
+    Individual,
+    swapped,
+    two_positions,
+    uniform_crossover,
+)
+from hybrid_lrp.heuristics.papers.route_decoding.echelon import Echelon, Ordering, Rows
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
@@ -33,15 +45,15 @@ SWAPS_IN_A_MUTATION = 2
 
 
 @dataclass(frozen=True)
-class Parameters(shared.GeneticParameters):
-    population: int = shared.population_size(30)
-    generations: int = shared.generation_count(35)
-    crossover: float = shared.crossover_rate(0.9)
-    mutation: float = shared.mutation_rate(0.025)
-    selection: str = shared.selection_rule("tournament")
+class Parameters(GeneticParameters):
+    population: int = population_size(30)
+    generations: int = generation_count(35)
+    crossover: float = crossover_rate(0.9)
+    mutation: float = mutation_rate(0.025)
+    selection: str = selection_rule("tournament")
 
 
-class Chromosome(NamedTuple):
+class EchelonChromosome(NamedTuple):
     facility_of: Ints
     ordering: Ordering  # how its routes are built; a child has its own parent's
     echelons: tuple[Rows, ...] = ()  # delivery and trunk, once they are built
@@ -51,7 +63,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     return evolve(instance, HybridStartAlgorithm(instance, run, parameters))
 
 
-class HybridStartAlgorithm(GeneticAlgorithm[Chromosome]):
+class HybridStartAlgorithm(GeneticAlgorithm[EchelonChromosome]):
     def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
         super().__init__(run, parameters)
         self.reserves = instance.settings.reserve_capacity
@@ -65,44 +77,46 @@ class HybridStartAlgorithm(GeneticAlgorithm[Chromosome]):
         yield from self.delivery.preparation()
         yield from self.trunk.preparation()
 
-    def create(self, number: int) -> Chromosome:
+    def create(self, number: int) -> EchelonChromosome:
         ordering = START_ORDERINGS[number % len(START_ORDERINGS)]
-        return Chromosome(
+        return EchelonChromosome(
             self.delivery.drawn(self.customers, ordering != Ordering.RANDOM), ordering
         )
 
-    def encode(self, plan: Plan) -> Chromosome:
+    def encode(self, plan: Plan) -> EchelonChromosome:
         rows = self.delivery.encode(plan.routes, plan.facilities, self.customers)
         delivery = self.delivery.decode(rows)
         rows = self.trunk.encode(plan.routes, plan.sources, self._load_trunk(delivery))
         echelons = delivery, self.trunk.decode(rows)
-        return Chromosome(delivery.depot_of, Ordering.NEAREST_NEIGHBOUR, echelons)
+        return EchelonChromosome(delivery.depot_of, Ordering.NEAREST_NEIGHBOUR, echelons)
 
-    def couples(self, population: Population[Chromosome]) -> Ints:
+    def couples(self, population: Individuals[EchelonChromosome]) -> Ints:
         """One parent by the selection rule, the other at random."""
         chosen = self.select(population, (self.size + 1) // 2)
         return np.column_stack([chosen, self.rng.integers(len(population), size=len(chosen))])
 
-    def cross(self, first: Chromosome, second: Chromosome) -> tuple[Chromosome, Chromosome]:
+    def cross(
+        self, first: EchelonChromosome, second: EchelonChromosome
+    ) -> tuple[EchelonChromosome, EchelonChromosome]:
         mask = self.rng.random(len(self.customers)) < 0.5
         one, other = uniform_crossover(first.facility_of, second.facility_of, mask)
-        return Chromosome(one, first.ordering), Chromosome(other, second.ordering)
+        return EchelonChromosome(one, first.ordering), EchelonChromosome(other, second.ordering)
 
-    def mutate(self, genes: Chromosome) -> Chromosome:
+    def mutate(self, genes: EchelonChromosome) -> EchelonChromosome:
         facility_of = genes.facility_of
         for _ in range(SWAPS_IN_A_MUTATION if len(facility_of) > 1 else 0):
             facility_of = swapped(facility_of, *two_positions(self.rng, len(facility_of)))
-        return Chromosome(facility_of, genes.ordering)
+        return EchelonChromosome(facility_of, genes.ordering)
 
-    def evaluate(self, genes: Chromosome) -> Individual[Chromosome]:
+    def evaluate(self, genes: EchelonChromosome) -> Individual[EchelonChromosome]:
         echelons = genes.echelons or self._built(genes.facility_of, genes.ordering)
         return Individual(
-            Chromosome(echelons[0].depot_of, genes.ordering, echelons),
+            EchelonChromosome(echelons[0].depot_of, genes.ordering, echelons),
             sum(rows.decoded.cost for rows in echelons),
             sum(rows.decoded.faults for rows in echelons),
         )
 
-    def plan(self, genes: Chromosome) -> Plan:
+    def plan(self, genes: EchelonChromosome) -> Plan:
         delivery, trunk = genes.echelons
         return Plan(
             sources=self.trunk.open_ids(trunk),
@@ -110,7 +124,7 @@ class HybridStartAlgorithm(GeneticAlgorithm[Chromosome]):
             routes=self.delivery.routes(delivery) + self.trunk.routes(trunk),
         )
 
-    def open_facilities(self, genes: Chromosome) -> Ints:
+    def open_facilities(self, genes: EchelonChromosome) -> Ints:
         return self.delivery.open_depots(genes.echelons[0])
 
     def _built(self, facility_of: Ints, ordering: Ordering) -> tuple[Rows, ...]:
@@ -122,16 +136,19 @@ class HybridStartAlgorithm(GeneticAlgorithm[Chromosome]):
 
     def _load_trunk(self, delivery: Rows) -> Ints:
         """Make the facilities' loads the trunk's demands. Returns the open facilities."""
-        self.trunk.network.demand[:] = delivery.decoded.loads
+        stops = self.trunk.decoder.leg.stops
+        stops["demand"] = delivery.decoded.loads
         if not self.reserves:
-            self.trunk.network.depot_demand[:] = delivery.decoded.loads
+            stops["depot_demand"] = delivery.decoded.loads
         return self.delivery.open_depots(delivery)
 
     def _limit_facilities_to_the_trunk(self) -> None:
         """A facility gets its whole load from one source, on one vehicle."""
-        facilities, trunk = self.delivery.network.depots, self.trunk.network
+        facilities, trunk = self.delivery.decoder.depots, self.trunk.decoder
         largest_source = trunk.depots.capacity[trunk.depots.may_open].max(initial=0.0)
-        most = min(largest_source, max(0.0, trunk.fleet.largest[0]))
+        most = min(largest_source, max(0.0, trunk.largest[0]))
         np.minimum(facilities.capacity, most, out=facilities.capacity)
-        hosted = np.append(self.delivery.network.demand, 0.0)[self.delivery.network.hosts]
-        facilities.may_open[(hosted > most) | (trunk.depot_demand > largest_source)] = False
+        hosted = np.append(self.delivery.leg.demand, 0.0)[self.delivery.leg.hosts]
+        facilities.may_open[(hosted > most) | (self.trunk.leg.depot_demand > largest_source)] = (
+            False
+        )

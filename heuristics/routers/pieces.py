@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.task import Spare, Task, on_leg
-from hybrid_lrp.heuristics.routers.trips import depot_loads, stops_to_route
+from hybrid_lrp.heuristics.routers.trips import Spare, depot_loads, on_leg, stops_to_route
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.distances import Distances
 from hybrid_lrp.instances.solver.legs import Leg, Trip
@@ -38,7 +37,7 @@ def route_by_pieces(
     open_depots: Ints,
     assignment: Ints,
     run: Run,
-    solve: Callable[[Task, Run], list[Trip] | None],
+    solve: Callable[[Leg, Run], list[Trip] | None],
 ) -> list[Trip] | None:
     """Keep the assignment, and let `solve` route each piece in its share of the time."""
     spare, waiting = Spare(leg, open_depots), stops_to_route(leg, open_depots)

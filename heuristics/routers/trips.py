@@ -1,13 +1,13 @@
-"""What the trips of a leg cost, and which depot they give each stop."""
+"""What the trips of a leg cost, and what they leave for the rest of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.instances.arrays import Floats, Ints
-from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.arrays import Floats, Ints, with_tolerance
+from hybrid_lrp.instances.distances import Distances
+from hybrid_lrp.instances.schema import Facilities, Vehicles
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 
@@ -42,61 +42,74 @@ def stops_to_route(leg: Leg, open_depots: Ints) -> Ints:
     return np.setdiff1d(np.arange(len(leg.stop_ids)), hosted(leg, open_depots)[1])
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """A leg, solved: its open depots and their trips."""
-
-    leg: Leg
-    open_depots: Ints
-    trips: Sequence[Trip]
-
-    @cached_property
-    def cost(self) -> float:
-        """All that the leg adds to the objective."""
-        opening = self.leg.depots.opening_cost[self.open_depots].sum()
-        hosts = self.leg.assignment_cost[hosted(self.leg, self.open_depots)].sum()
-        return float(opening + hosts) + trips_cost(self.leg, self.trips)
-
-    @cached_property
-    def assignment(self) -> Ints:
-        """The depot of each stop."""
-        assignment = np.full(len(self.leg.stop_ids), -1)
-        depots, hosts = hosted(self.leg, self.open_depots)
-        assignment[hosts] = depots
-        for trip in self.trips:
-            assignment[list(trip.stops)] = trip.depot
-        return assignment
-
-    @property
-    def loads(self) -> Floats:
-        return depot_loads(self.leg, self.assignment)
-
-    def without_idle(self) -> "Layout":
-        """Close the dearest depots that serve nobody, as far as the rules allow."""
-        depots = self.leg.depots
-        idle = np.setdiff1d(self.open_depots, self.assignment)
-        idle = idle[~depots.forced_open[idle]]
-        idle = idle[np.argsort(-depots.opening_cost[idle], kind="stable")]
-        closing = idle[: max(0, len(self.open_depots) - self.leg.min_open)]
-        return replace(self, open_depots=np.setdiff1d(self.open_depots, closing))
-
-
 def depot_loads(leg: Leg, assignment: Ints) -> Floats:
     return np.bincount(assignment, leg.depot_demand, len(leg.depots)).astype(np.float64)
 
 
-def layout_of(leg: Leg, plan: Plan) -> Layout:
-    """One leg of a checked plan."""
-    ids = plan.sources if leg.name == "trunk" else plan.facilities
-    open_depots = np.array(sorted(leg.depots.index[id_] for id_ in ids), dtype=np.int64)
-    return Layout(leg, open_depots, leg.trips(plan.routes))
+class Spare:
+    """The depot capacity, routes and vehicles that the trips so far leave unused."""
+
+    def __init__(self, leg: Leg, open_depots: Ints) -> None:
+        self.leg = leg
+        self.room = with_tolerance(leg.depots.capacity)
+        self.routes = np.array(leg.depots.max_routes)
+        self.vehicles = np.array(leg.fleet.count)
+        depots, hosts = hosted(leg, open_depots)
+        self.room[depots] -= leg.depot_demand[hosts]
+        self.room[depots[np.isinf(leg.assignment_cost[depots, hosts])]] = -np.inf
+
+    @property
+    def overdrawn(self) -> bool:
+        return bool(
+            min(left.min(initial=0) for left in (self.room, self.routes, self.vehicles)) < 0
+        )
+
+    def take(self, trips: Sequence[Trip], times: int = 1) -> None:
+        for trip in trips:
+            self.room[trip.depot] -= times * self.leg.depot_demand[trip.stops].sum()
+            self.routes[trip.depot] -= times
+            self.vehicles[trip.vehicle] -= times
+
+    def release(self, trips: Sequence[Trip]) -> None:
+        self.take(trips, -1)
+
+    def task(self, depots: Ints, stops: Ints) -> Leg:
+        """The leg of just these depots and stops, with only what is spare.
+
+        Its depots' capacities include their tolerance, which is a share of the whole capacity.
+        """
+        part = self.leg.take(depots, stops)
+        left = replace(part.depots, capacity=self.room[depots], max_routes=self.routes[depots])
+        return replace(part, depots=left, fleet=replace(part.fleet, count=self.vehicles.copy()))
 
 
-def plan_of(*layouts: Layout) -> Plan:
-    """The plan of a delivery layout, and of a trunk layout if there is one."""
-    opened = {one.leg.name: [*one.leg.depots.id[one.open_depots]] for one in layouts}
-    return Plan(
-        sources=opened.get("trunk", ()),
-        facilities=opened.get("delivery", ()),
-        routes=[one.leg.route(trip) for one in layouts for trip in one.trips],
+def on_leg(trips: Sequence[Trip], depots: Ints, stops: Ints) -> list[Trip]:
+    """A task's trips by positions in the leg."""
+    return [Trip(int(t.vehicle), int(depots[t.depot]), stops[t.stops].tolist()) for t in trips]
+
+
+def tour_leg(distances: Distances, home: int, places: Ints) -> Leg:
+    """The leg of round trips from `home` through the places, with no limits and no names."""
+    nothing = np.zeros(len(places))
+    return Leg(
+        name="delivery",
+        depots=Facilities.filled(1, {"id": ""}),
+        fleet=Vehicles.filled(1, {"id": ""}),
+        min_open=1,
+        max_open=1,
+        hosts=np.full(1, -1),
+        stop_ids=np.full(len(places), "", dtype=object),
+        demand=nothing,
+        depot_demand=nothing,
+        service_time=nothing,
+        assignment_cost=np.zeros((1, len(places))),
+        distances=distances,
+        depot_places=np.array([home]),
+        stop_places=places,
     )
+
+
+def with_most_routes(leg: Leg, count: int) -> Leg:
+    """The leg in which no depot starts more than `count` routes."""
+    most = np.full(len(leg.depots), float(count))
+    return replace(leg, depots=replace(leg.depots, max_routes=most))

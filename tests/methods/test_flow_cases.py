@@ -2,7 +2,7 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
-from hybrid_lrp.heuristics.flows import first_feasible
+from hybrid_lrp.heuristics.flows.start import first_feasible
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.flow_search import Parameters, solve
 from tests.support import each_case

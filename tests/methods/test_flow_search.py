@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import hybrid_lrp as lrp
-from hybrid_lrp.heuristics.flows import first_feasible
+from hybrid_lrp.heuristics.flows.start import first_feasible
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.flow_search import Parameters, solve
 from tests.strategies import build, instances

@@ -8,11 +8,11 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations.models.location import Location
-from hybrid_lrp.heuristics.routers.trips import Layout
+from hybrid_lrp.heuristics.routers.routed_leg import RoutedLeg
 from hybrid_lrp.instances.generators import generate
-from hybrid_lrp.instances.solver.flows import facility_choice
 from hybrid_lrp.instances.solver.legs import Trip, delivery_leg
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import facility_choice
 from hybrid_lrp.methods.hybrid.estimates import WEIGHT_OF_FIRST_ESTIMATE, DeliveryEstimates
 from hybrid_lrp.methods.hybrid.groups import cheapest_lanes, grouped, rounded
 from hybrid_lrp.methods.hybrid.mip import solve_location
@@ -65,7 +65,7 @@ def test_estimates_start_radial_and_move_toward_the_routes_found():
         4 + 2 * np.array([[3, 6], [17, 14]])
     ) / 2  # each is half of all that there is to carry
     assert estimates.costs() == pytest.approx(radial + handling)
-    estimates.correct(Layout(leg, np.array([0]), [Trip(0, 0, [0, 1])]))
+    estimates.correct(RoutedLeg(leg, np.array([0]), [Trip(0, 0, [0, 1])]))
     routed = (4 + np.array([[12, 12], [34, 34]])) / 2
     blend = WEIGHT_OF_FIRST_ESTIMATE * radial + (1 - WEIGHT_OF_FIRST_ESTIMATE) * routed
     assert estimates.costs() == pytest.approx(blend + handling)
@@ -124,7 +124,7 @@ def test_the_fleet_of_the_two_echelon_paper_needs_no_repair():
     assert result.details["repaired"] is False
 
 
-def test_a_start_joins_the_race():
+def test_a_start_is_among_the_plans_improved():
     instance = generate("two-echelon", customers=20, facilities=4)
     good = solve(instance, params={"rounds": 2})
     again = solve(instance, iterations=1, router="ant-colony", start=good, params={"rounds": 1})

@@ -5,12 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic import parameters as shared
-from hybrid_lrp.heuristics.papers.genetic.algorithm import GeneticAlgorithm, Population
-from hybrid_lrp.heuristics.papers.genetic.evolution import evolve
-from hybrid_lrp.heuristics.papers.genetic.operators import order_crossover, point_crossover
-from hybrid_lrp.heuristics.papers.genetic.selection import Individual
-from hybrid_lrp.heuristics.papers.routed.echelon import Echelon, Ordering, Rows
+from hybrid_lrp.heuristics.papers.ga_framework.algorithm import (
+    GeneticAlgorithm,
+    GeneticParameters,
+    Individuals,
+    crossover_rate,
+    generation_count,
+    mutation_rate,
+    population_size,
+    selection_rule,
+)
+from hybrid_lrp.heuristics.papers.ga_framework.evolution import evolve
+from hybrid_lrp.heuristics.papers.ga_framework.operators import (
+    Individual,
+    order_crossover,
+    point_crossover,
+)
+from hybrid_lrp.heuristics.papers.route_decoding.echelon import Echelon, Ordering, Rows
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
@@ -23,12 +34,12 @@ KEEPS = FORMAT_1
 
 
 @dataclass(frozen=True)
-class Parameters(shared.GeneticParameters):
-    population: int = shared.population_size(500)
-    generations: int = shared.generation_count(1000)
-    crossover: float = shared.crossover_rate(0.8)
-    mutation: float = shared.mutation_rate(0.01)
-    selection: str = shared.selection_rule("roulette")
+class Parameters(GeneticParameters):
+    population: int = population_size(500)
+    generations: int = generation_count(1000)
+    crossover: float = crossover_rate(0.8)
+    mutation: float = mutation_rate(0.01)
+    selection: str = selection_rule("roulette")
     selected: float = parameter(
         0.2, "Parents in a generation, as a share of the population.", most=1
     )
@@ -55,7 +66,7 @@ class GeneralAlgorithm(GeneticAlgorithm[Rows]):
     def encode(self, plan: Plan) -> Rows:
         return self.echelon.encode(plan.routes, plan.facilities, self.customers)
 
-    def couples(self, population: Population[Rows]) -> Ints:
+    def couples(self, population: Individuals[Rows]) -> Ints:
         return self.select(population, 2 * self.couple_count).reshape(-1, 2)
 
     def cross(self, first: Rows, second: Rows) -> tuple[Rows, Rows]:
@@ -71,7 +82,7 @@ class GeneralAlgorithm(GeneticAlgorithm[Rows]):
         if not len(self.customers):
             return genes
         customer, facility_of = self.rng.integers(len(self.customers)), genes.depot_of.copy()
-        others = np.flatnonzero(self.echelon.network.depots.may_open)
+        others = np.flatnonzero(self.echelon.decoder.depots.may_open)
         others = others[others != facility_of[customer]]
         if len(others):
             facility_of[customer] = self.rng.choice(others)

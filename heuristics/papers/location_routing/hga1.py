@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic.evolution import evolve
+from hybrid_lrp.heuristics.papers.ga_framework.evolution import evolve
 from hybrid_lrp.heuristics.papers.location_routing import gga
-from hybrid_lrp.heuristics.papers.routed.echelon import Ordering, Rows
-from hybrid_lrp.heuristics.papers.routed.network import NONE, Network
-from hybrid_lrp.heuristics.papers.routed.reach import nearest_depots
+from hybrid_lrp.heuristics.papers.route_decoding.assignment import nearest_depots
+from hybrid_lrp.heuristics.papers.route_decoding.decoder import NONE, Decoder
+from hybrid_lrp.heuristics.papers.route_decoding.echelon import Ordering, Rows
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
@@ -40,7 +40,7 @@ class GreedyStartAlgorithm(gga.GeneralAlgorithm):
 
     @cached_property
     def demand_nearby(self) -> Floats:
-        return demand_nearby(self.echelon.network)
+        return demand_nearby(self.echelon.decoder)
 
     def create(self, number: int) -> Rows:
         ranking = greedy_random_ranking(self.rng, self.demand_nearby)
@@ -48,12 +48,16 @@ class GreedyStartAlgorithm(gga.GeneralAlgorithm):
         return self.echelon.arranged(facility_of, self.customers, Ordering.NEAREST_NEIGHBOUR)
 
 
-def demand_nearby(network: Network) -> Floats:
+def demand_nearby(decoder: Decoder) -> Floats:
     """For each facility the demand of the customers to which it is the nearest."""
-    candidates, customers = np.flatnonzero(network.depots.may_open), np.arange(len(network.demand))
-    nearest = nearest_depots(network, candidates, customers)
+    candidates, customers = (
+        np.flatnonzero(decoder.depots.may_open),
+        np.arange(len(decoder.leg.stops)),
+    )
+    nearest = nearest_depots(decoder, candidates, customers)
     reached = nearest != NONE
-    return np.bincount(nearest[reached], network.demand[reached], len(network.hosts)).astype(float)
+    demand = decoder.leg.stops["demand"]
+    return np.bincount(nearest[reached], demand[reached], len(decoder.hosts)).astype(float)
 
 
 def greedy_random_ranking(rng: np.random.Generator, demands: Floats) -> Ints:

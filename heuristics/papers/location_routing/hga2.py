@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic.evolution import evolve
-from hybrid_lrp.heuristics.papers.genetic.selection import Individual, rank
+from hybrid_lrp.heuristics.papers.ga_framework.evolution import evolve
+from hybrid_lrp.heuristics.papers.ga_framework.operators import Individual, rank
 from hybrid_lrp.heuristics.papers.location_routing.hga1 import GreedyStartAlgorithm, Parameters
 from hybrid_lrp.heuristics.papers.location_routing.linked_routes import link, unlink
 from hybrid_lrp.heuristics.papers.location_routing.moves import descend
-from hybrid_lrp.heuristics.papers.routed.echelon import Rows
-from hybrid_lrp.heuristics.papers.routed.network import strips
+from hybrid_lrp.heuristics.papers.route_decoding.decoder import strips
+from hybrid_lrp.heuristics.papers.route_decoding.echelon import Rows
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run
@@ -44,8 +44,8 @@ class NeighbourhoodAlgorithm(GreedyStartAlgorithm):
     def improve(self, child: Individual[Rows]) -> Individual[Rows]:
         if child.faults:
             return child
-        network, (depot_of, order, decoded) = self.echelon.network, child.genes
-        routes = link(network, depot_of, decoded.is_open, decoded.tour, decoded.vehicle_at)
-        while not descend(network, routes, self.neighbours) and not self.run.should_stop():
+        decoder, (depot_of, order, decoded) = self.echelon.decoder, child.genes
+        routes = link(decoder, depot_of, decoded.is_open, decoded.tour, decoded.vehicle_at)
+        while not descend(decoder, routes, self.neighbours) and not self.run.should_stop():
             pass
         return min(self.evaluate(Rows(*unlink(routes, depot_of, order))), child, key=rank)

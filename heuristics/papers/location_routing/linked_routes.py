@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.routed.network import NONE, Network, depot_node, lane
+from hybrid_lrp.heuristics.papers.route_decoding.decoder import NONE, Decoder, depot_spot
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.solver.compiled_leg import distance
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 
 class LinkedRoutes(NamedTuple):
     """The first links are the stops; link `stops + r` is the depot in the ring of route `r`."""
 
-    node: Ints  # per link, and so are the next four
+    spot: Ints  # per link, and so are the next four
     route: Ints  # NONE for a stop that gets no trip
     next: Ints
     previous: Ints
@@ -31,7 +32,7 @@ class LinkedRoutes(NamedTuple):
 
 @kernel
 def link(
-    network: Network, depot_of: Ints, is_open: Bools, tour: Ints, vehicle_at: Ints
+    decoder: Decoder, depot_of: Ints, is_open: Bools, tour: Ints, vehicle_at: Ints
 ) -> LinkedRoutes:
     stops, count = len(depot_of), 0
     for vehicle in vehicle_at:
@@ -59,14 +60,14 @@ def link(
         if vehicle_at[position] != NONE:
             route += 1
             routes.depot[route], routes.vehicle[route] = depot_of[stop], vehicle_at[position]
-            routes.node[stops + route] = depot_node(network, depot_of[stop])
+            routes.spot[stops + route] = depot_spot(decoder, depot_of[stop])
             routes.route[stops + route] = route
-        put_in(network, routes, stop, routes.previous[stops + route])
+        put_in(decoder, routes, stop, routes.previous[stops + route])
     for route in range(count):
-        remeasure(network, routes, route)
+        remeasure(decoder, routes, route)
     for stop in range(stops):
         if routes.route[stop] == NONE:
-            routes.depot_load[depot_of[stop]] += network.depot_demand[stop]
+            routes.depot_load[depot_of[stop]] += decoder.leg.stops[stop].depot_demand
             routes.depot_stops[depot_of[stop]] += 1
     return routes
 
@@ -88,43 +89,43 @@ def unlink(routes: LinkedRoutes, depot_of: Ints, order: Ints) -> tuple[Ints, Int
 
 
 @hot
-def between(network: Network, routes: LinkedRoutes, origin: int, destination: int) -> float:
-    return lane(network, routes.node[origin], routes.node[destination])
+def between(decoder: Decoder, routes: LinkedRoutes, origin: int, destination: int) -> float:
+    return distance(decoder.leg, routes.spot[origin], routes.spot[destination])
 
 
 @hot
-def join(network: Network, routes: LinkedRoutes, origin: int, destination: int) -> None:
+def join(decoder: Decoder, routes: LinkedRoutes, origin: int, destination: int) -> None:
     routes.next[origin], routes.previous[destination] = destination, origin
-    routes.onward[origin] = between(network, routes, origin, destination)
+    routes.onward[origin] = between(decoder, routes, origin, destination)
 
 
 @hot
-def put_in(network: Network, routes: LinkedRoutes, stop: int, after: int) -> None:
+def put_in(decoder: Decoder, routes: LinkedRoutes, stop: int, after: int) -> None:
     """This and `take_out` leave the route's length to the caller."""
     routes.route[stop] = routes.route[after]
-    join(network, routes, stop, routes.next[after])
-    join(network, routes, after, stop)
-    _count(network, routes, stop, 1)
+    join(decoder, routes, stop, routes.next[after])
+    join(decoder, routes, after, stop)
+    _count(decoder, routes, stop, 1)
 
 
 @hot
-def take_out(network: Network, routes: LinkedRoutes, stop: int) -> None:
-    join(network, routes, routes.previous[stop], routes.next[stop])
-    _count(network, routes, stop, -1)
+def take_out(decoder: Decoder, routes: LinkedRoutes, stop: int) -> None:
+    join(decoder, routes, routes.previous[stop], routes.next[stop])
+    _count(decoder, routes, stop, -1)
 
 
 @hot
-def _count(network: Network, routes: LinkedRoutes, stop: int, sign: int) -> None:
+def _count(decoder: Decoder, routes: LinkedRoutes, stop: int, sign: int) -> None:
     route = routes.route[stop]
-    routes.load[route] += sign * network.demand[stop]
-    routes.service_time[route] += sign * network.service_time[stop]
-    routes.depot_load[routes.depot[route]] += sign * network.depot_demand[stop]
+    routes.load[route] += sign * decoder.leg.stops[stop].demand
+    routes.service_time[route] += sign * decoder.leg.stops[stop].service_time
+    routes.depot_load[routes.depot[route]] += sign * decoder.leg.stops[stop].depot_demand
     routes.depot_stops[routes.depot[route]] += sign
 
 
 @hot
-def remeasure(network: Network, routes: LinkedRoutes, route: int) -> None:
-    home = len(network.demand) + route
+def remeasure(decoder: Decoder, routes: LinkedRoutes, route: int) -> None:
+    home = len(decoder.leg.stops) + route
     length, stop = routes.onward[home], routes.next[home]
     while stop != home:
         length, stop = length + routes.onward[stop], routes.next[stop]

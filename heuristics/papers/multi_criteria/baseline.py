@@ -2,8 +2,11 @@
 
 from dataclasses import asdict, dataclass
 
-from hybrid_lrp.heuristics.papers.genetic import parameters as shared
-from hybrid_lrp.heuristics.papers.genetic.evolution import sample
+from hybrid_lrp.heuristics.papers.ga_framework.algorithm import (
+    generation_count,
+    population_size,
+)
+from hybrid_lrp.heuristics.papers.ga_framework.evolution import sample
 from hybrid_lrp.heuristics.papers.multi_criteria import ga
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
@@ -14,8 +17,8 @@ KEEPS = FORMAT_1
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = shared.population_size(ga.Parameters.population)
-    generations: int = shared.generation_count(ga.Parameters.generations)
+    population: int = population_size(ga.Parameters.population)
+    generations: int = generation_count(ga.Parameters.generations)
     quantum: float = ga.quantum_size()
 
 

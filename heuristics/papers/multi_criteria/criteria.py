@@ -9,7 +9,7 @@ from hybrid_lrp.instances.solver.kernels import hot, kernel
 from hybrid_lrp.instances.solver.stock import TRIP_TOLERANCE, StockNetwork
 
 
-class Prices(NamedTuple):
+class FlowPrices(NamedTuple):
     distance: Floats  # [sender, receiver]; 0 where there is no lane, and so no flow
     unit_cost: Floats
     handling_cost: Floats  # [product, facility]
@@ -17,9 +17,9 @@ class Prices(NamedTuple):
     vehicle_cost: Floats
 
 
-def prices(problem: StockNetwork) -> Prices:
+def prices(problem: StockNetwork) -> FlowPrices:
     carries = problem.vehicle_capacity > 0
-    return Prices(
+    return FlowPrices(
         distance=np.where(np.isfinite(problem.distance), problem.distance, 0.0),
         unit_cost=problem.unit_cost,
         handling_cost=problem.handling_cost,
@@ -37,7 +37,7 @@ def adaptation(criteria: Floats) -> Floats:
 
 
 @kernel
-def flow_criteria(prices: Prices, amounts: Floats, rows: Ints) -> tuple[float, float, float]:
+def flow_criteria(prices: FlowPrices, amounts: Floats, rows: Ints) -> tuple[float, float, float]:
     """Transport, handling and fuel of flows in which only `rows` hold anything."""
     days, products, _, receivers = amounts.shape
     # Sums are kept by column until the end, which lets the loops use vector instructions.
@@ -60,7 +60,9 @@ def flow_criteria(prices: Prices, amounts: Floats, rows: Ints) -> tuple[float, f
 
 
 @hot
-def _add_fuel(prices: Prices, loads: Floats, distance: Floats, rates: Floats, fuel: Floats) -> None:
+def _add_fuel(
+    prices: FlowPrices, loads: Floats, distance: Floats, rates: Floats, fuel: Floats
+) -> None:
     for column in range(len(loads)):
         rates[column] = np.inf if loads[column] > 0 else 0.0
     for vehicle in range(len(prices.vehicle_cost)):

@@ -1,6 +1,6 @@
 """The network as the kernels see it, and one day's flows with their running totals.
 
-Matrices are those of `instances.stock`: facility `f` is column `f` and row `sources + f`.
+Matrices are those of `StockNetwork`: facility `f` is column `f` and row `sources + f`.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from hybrid_lrp.instances.solver.kernels import hot, inline
 from hybrid_lrp.instances.solver.stock import StockNetwork
 
 
-class Network(NamedTuple):
+class CompiledStock(NamedTuple):
     sources: int
     facilities: int
     supply: Floats  # [day, product, source]
@@ -27,13 +27,13 @@ class Network(NamedTuple):
     dust: float  # a smaller amount is rounding error
 
 
-def kernel_network(problem: StockNetwork, quantum: float) -> Network:
+def compile_stock(problem: StockNetwork, quantum: float) -> CompiledStock:
     demand = problem.demand.sum(axis=2)
     lack = demand - problem.supply.sum(axis=2)
     reserve = np.zeros(lack.shape)
     for day in reversed(range(len(lack) - 1)):
         reserve[day] = np.maximum(0.0, reserve[day + 1] + lack[day + 1])
-    return Network(
+    return CompiledStock(
         sources=len(problem.source_ids),
         facilities=len(problem.facilities),
         supply=problem.supply,
@@ -61,7 +61,7 @@ class Ledger(NamedTuple):
 
 
 @inline
-def opening_stock(network: Network, is_open: Bools) -> Floats:
+def opening_stock(network: CompiledStock, is_open: Bools) -> Floats:
     stock = np.zeros(network.stock.shape)
     for product in range(len(stock)):
         for facility in range(network.facilities):
@@ -79,12 +79,12 @@ def new_ledger(day: int, is_open: Bools, amounts: Floats, stock: Floats) -> Ledg
 
 
 @hot
-def may_send(network: Network, is_open: Bools, sender: int) -> bool:
+def may_send(network: CompiledStock, is_open: Bools, sender: int) -> bool:
     return sender < network.sources or bool(is_open[sender - network.sources])
 
 
 @hot
-def tally(network: Network, ledger: Ledger) -> None:
+def tally(network: CompiledStock, ledger: Ledger) -> None:
     products, senders, receivers = ledger.amounts.shape
     for product in range(products):
         for sender in range(senders):
@@ -98,7 +98,7 @@ def tally(network: Network, ledger: Ledger) -> None:
 
 @hot
 def ship(
-    network: Network, ledger: Ledger, product: int, sender: int, receiver: int, amount: float
+    network: CompiledStock, ledger: Ledger, product: int, sender: int, receiver: int, amount: float
 ) -> float:
     """Add to a flow, if there is a lane and something to add. Returns what was added."""
     if amount <= network.dust or network.distance[sender, receiver] == np.inf:
@@ -109,7 +109,7 @@ def ship(
 
 @hot
 def cancel(
-    network: Network, ledger: Ledger, product: int, sender: int, receiver: int, most: float
+    network: CompiledStock, ledger: Ledger, product: int, sender: int, receiver: int, most: float
 ) -> float:
     """Take up to `most` off a flow. Returns what was taken."""
     if most <= network.dust:
@@ -128,7 +128,7 @@ def _book(ledger: Ledger, product: int, sender: int, receiver: int, amount: floa
 
 
 @hot
-def spare(network: Network, ledger: Ledger, product: int, sender: int) -> float:
+def spare(network: CompiledStock, ledger: Ledger, product: int, sender: int) -> float:
     """What a source or a facility has left to send; below 0 if it sends too much."""
     facility = sender - network.sources
     if facility < 0:
@@ -139,14 +139,14 @@ def spare(network: Network, ledger: Ledger, product: int, sender: int) -> float:
 
 
 @hot
-def shortfall(network: Network, ledger: Ledger, product: int, receiver: int) -> float:
+def shortfall(network: CompiledStock, ledger: Ledger, product: int, receiver: int) -> float:
     """What the customer of a column still needs; below 0 if it gets too much."""
     demand = network.demand[ledger.day, product, receiver - network.facilities]
     return float(demand - ledger.received[product, receiver])
 
 
 @hot
-def free_space(network: Network, ledger: Ledger, facility: int) -> float:
+def free_space(network: CompiledStock, ledger: Ledger, facility: int) -> float:
     space = network.capacity[facility]
     for product in range(len(ledger.stock)):
         space -= ledger.stock[product, facility] + ledger.received[product, facility]
@@ -154,14 +154,14 @@ def free_space(network: Network, ledger: Ledger, facility: int) -> float:
 
 
 @hot
-def room(network: Network, ledger: Ledger, product: int, facility: int) -> float:
+def room(network: CompiledStock, ledger: Ledger, product: int, facility: int) -> float:
     """How much more of a product a facility can take in; below 0 if it takes too much."""
     unused = network.throughput[product, facility] - ledger.received[product, facility]
     return float(min(unused, free_space(network, ledger, facility)))
 
 
 @hot
-def above_minimum(network: Network, ledger: Ledger, product: int, facility: int) -> float:
+def above_minimum(network: CompiledStock, ledger: Ledger, product: int, facility: int) -> float:
     """By how much a facility's inflow from the sources exceeds `min_inflow`."""
     inflow = 0.0
     for source in range(network.sources):
@@ -170,7 +170,7 @@ def above_minimum(network: Network, ledger: Ledger, product: int, facility: int)
 
 
 @hot
-def carry_stock_over(network: Network, ledger: Ledger) -> None:
+def carry_stock_over(network: CompiledStock, ledger: Ledger) -> None:
     for product in range(len(ledger.stock)):
         for facility in range(network.facilities):
             left = spare(network, ledger, product, network.sources + facility)

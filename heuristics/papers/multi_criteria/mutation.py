@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.multi_criteria.ledger import Network
+from hybrid_lrp.heuristics.papers.multi_criteria.ledger import CompiledStock
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import inline, kernel
 from hybrid_lrp.instances.solver.random import RandomState, below, shuffle
 
 
-def mutate_matrix(network: Network, matrix: Floats, by_length: bool, state: RandomState) -> None:
+def mutate_matrix(
+    network: CompiledStock, matrix: Floats, by_length: bool, state: RandomState
+) -> None:
     """Refill a random submatrix: its lanes in random order or, `by_length`, the shortest first."""
     rows, columns = _draw_submatrix(matrix, network.distance, state)
     cells, lengths = _shuffled_lanes(network.distance, rows, columns, state)

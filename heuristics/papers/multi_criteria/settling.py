@@ -6,8 +6,8 @@ Like the paper's start, it picks senders at random and never looks at a cost.
 import numpy as np
 
 from hybrid_lrp.heuristics.papers.multi_criteria.ledger import (
+    CompiledStock,
     Ledger,
-    Network,
     above_minimum,
     cancel,
     carry_stock_over,
@@ -27,7 +27,7 @@ from hybrid_lrp.instances.solver.random import RandomState, below
 
 @kernel
 def settle(
-    network: Network, is_open: Bools, amounts: Floats, lean: bool, state: RandomState
+    network: CompiledStock, is_open: Bools, amounts: Floats, lean: bool, state: RandomState
 ) -> float:
     """Mend the flows of every day. Returns the units by which they still miss the limits.
 
@@ -43,7 +43,7 @@ def settle(
 
 
 @kernel
-def settle_day(network: Network, ledger: Ledger, lean: bool, state: RandomState) -> float:
+def settle_day(network: CompiledStock, ledger: Ledger, lean: bool, state: RandomState) -> float:
     products, missed = len(ledger.stock), 0.0
     for product in range(products):
         _cut_at_sources_and_customers(network, ledger, product)
@@ -63,7 +63,7 @@ def settle_day(network: Network, ledger: Ledger, lean: bool, state: RandomState)
 
 
 @hot
-def _cut_at_sources_and_customers(network: Network, ledger: Ledger, product: int) -> None:
+def _cut_at_sources_and_customers(network: CompiledStock, ledger: Ledger, product: int) -> None:
     _, senders, receivers = ledger.amounts.shape
     for receiver in range(network.facilities, receivers):
         excess, sender = -shortfall(network, ledger, product, receiver), 0
@@ -75,7 +75,9 @@ def _cut_at_sources_and_customers(network: Network, ledger: Ledger, product: int
 
 
 @hot
-def _cut_row(network: Network, ledger: Ledger, product: int, sender: int, first: int) -> float:
+def _cut_row(
+    network: CompiledStock, ledger: Ledger, product: int, sender: int, first: int
+) -> float:
     """Cut what a sender does not have, from the last column back to `first`. Returns the rest."""
     excess, receiver = -spare(network, ledger, product, sender), ledger.amounts.shape[2] - 1
     while excess > network.dust and receiver >= first:
@@ -85,7 +87,7 @@ def _cut_row(network: Network, ledger: Ledger, product: int, sender: int, first:
 
 
 @hot
-def _give_up_surplus(network: Network, ledger: Ledger, product: int) -> None:
+def _give_up_surplus(network: CompiledStock, ledger: Ledger, product: int) -> None:
     for facility in range(network.facilities):
         for other in range(network.facilities):
             cancel(network, ledger, product, network.sources + facility, other, np.inf)
@@ -95,7 +97,9 @@ def _give_up_surplus(network: Network, ledger: Ledger, product: int) -> None:
 
 
 @hot
-def _cut_trunk(network: Network, ledger: Ledger, product: int, facility: int, most: float) -> None:
+def _cut_trunk(
+    network: CompiledStock, ledger: Ledger, product: int, facility: int, most: float
+) -> None:
     """Take up to `most` off a facility's trunk flows, but leave its `min_inflow`."""
     most = min(most, above_minimum(network, ledger, product, facility))
     for source in range(network.sources):
@@ -103,7 +107,7 @@ def _cut_trunk(network: Network, ledger: Ledger, product: int, facility: int, mo
 
 
 @hot
-def _reach_min_inflows(network: Network, ledger: Ledger, product: int) -> float:
+def _reach_min_inflows(network: CompiledStock, ledger: Ledger, product: int) -> float:
     """Use spare supply first, then what the sources send elsewhere. Returns what is missed."""
     missed = 0.0
     for facility in range(network.facilities):
@@ -122,7 +126,9 @@ def _reach_min_inflows(network: Network, ledger: Ledger, product: int) -> float:
 
 
 @hot
-def _free_supply(network: Network, ledger: Ledger, product: int, source: int, most: float) -> None:
+def _free_supply(
+    network: CompiledStock, ledger: Ledger, product: int, source: int, most: float
+) -> None:
     for receiver in range(ledger.amounts.shape[2]):
         amount = most
         if receiver < network.facilities:
@@ -131,7 +137,7 @@ def _free_supply(network: Network, ledger: Ledger, product: int, source: int, mo
 
 
 @hot
-def _cut_inflow(network: Network, ledger: Ledger, facility: int) -> float:
+def _cut_inflow(network: CompiledStock, ledger: Ledger, facility: int) -> float:
     """Keep a facility's throughput and capacity, cutting transfers first. Returns the excess."""
     products, senders, _ = ledger.amounts.shape
     for product in range(products):
@@ -147,7 +153,7 @@ def _cut_inflow(network: Network, ledger: Ledger, facility: int) -> float:
 
 
 @hot
-def _cut_overdrafts(network: Network, ledger: Ledger, product: int) -> None:
+def _cut_overdrafts(network: CompiledStock, ledger: Ledger, product: int) -> None:
     """Cut deliveries that a facility cannot cover; if that is not enough, whole transfers."""
     is_settled = False
     while not is_settled:
@@ -162,7 +168,7 @@ def _cut_overdrafts(network: Network, ledger: Ledger, product: int) -> None:
 
 @hot
 def _meet_demand(
-    network: Network, ledger: Ledger, product: int, lean: bool, state: RandomState
+    network: CompiledStock, ledger: Ledger, product: int, lean: bool, state: RandomState
 ) -> float:
     """Step 5 of the start, then stock, then supply through a facility. Returns what is unmet.
 
@@ -185,7 +191,12 @@ def _meet_demand(
 
 @hot
 def _send_spare(
-    network: Network, ledger: Ledger, product: int, receiver: int, stock: bool, state: RandomState
+    network: CompiledStock,
+    ledger: Ledger,
+    product: int,
+    receiver: int,
+    stock: bool,
+    state: RandomState,
 ) -> None:
     """Serve a customer from what the facilities (with `stock`) or the sources have left."""
     count = network.facilities if stock else network.sources
@@ -201,7 +212,7 @@ def _send_spare(
 
 @hot
 def _send_through_facilities(
-    network: Network, ledger: Ledger, product: int, receiver: int, state: RandomState
+    network: CompiledStock, ledger: Ledger, product: int, receiver: int, state: RandomState
 ) -> None:
     lack, first = shortfall(network, ledger, product, receiver), below(state, network.facilities)
     for turn in range(first, first + network.facilities):
@@ -216,7 +227,12 @@ def _send_through_facilities(
 
 @hot
 def _take_in(
-    network: Network, ledger: Ledger, product: int, facility: int, most: float, state: RandomState
+    network: CompiledStock,
+    ledger: Ledger,
+    product: int,
+    facility: int,
+    most: float,
+    state: RandomState,
 ) -> float:
     """Bring up to `most` of the spare supply to a facility. Returns what came."""
     most, came = min(most, room(network, ledger, product, facility)), 0.0
@@ -229,7 +245,9 @@ def _take_in(
 
 
 @hot
-def _lay_in_reserve(network: Network, ledger: Ledger, product: int, state: RandomState) -> None:
+def _lay_in_reserve(
+    network: CompiledStock, ledger: Ledger, product: int, state: RandomState
+) -> None:
     lack = network.reserve[ledger.day, product]
     for facility in range(network.facilities):
         lack -= spare(network, ledger, product, network.sources + facility)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hybrid_lrp.heuristics.papers.multi_criteria.ledger import (
+    CompiledStock,
     Ledger,
-    Network,
     above_minimum,
     cancel,
     carry_stock_over,
@@ -23,7 +23,7 @@ from hybrid_lrp.instances.solver.random import RandomState, below, uniform
 
 
 @kernel
-def draw_flows(network: Network, is_open: Bools, amounts: Floats, state: RandomState) -> None:
+def draw_flows(network: CompiledStock, is_open: Bools, amounts: Floats, state: RandomState) -> None:
     """Fill matrices of zeros (step 1). Step 5 is part of settling, and does not affect step 6."""
     stock = opening_stock(network, is_open)
     lean = bool(np.bool_(False))  # a literal would make numba compile `settle_day` twice
@@ -41,7 +41,7 @@ def draw_flows(network: Network, is_open: Bools, amounts: Floats, state: RandomS
 
 
 @hot
-def _draw_amount(network: Network, most: float, state: RandomState) -> float:
+def _draw_amount(network: CompiledStock, most: float, state: RandomState) -> float:
     """A whole number of quanta from 0 to `most`."""
     choices = np.floor(max(0.0, most) / network.quantum) + 1
     return float(np.floor(uniform(state) * choices) * network.quantum)
@@ -49,7 +49,7 @@ def _draw_amount(network: Network, most: float, state: RandomState) -> float:
 
 @hot
 def _draw_trunk(
-    network: Network, ledger: Ledger, product: int, facility: int, state: RandomState
+    network: CompiledStock, ledger: Ledger, product: int, facility: int, state: RandomState
 ) -> None:
     """Step 2. The day's need caps the draws, for supply and capacity may be all but unlimited."""
     need = network.reserve[ledger.day, product]
@@ -62,7 +62,9 @@ def _draw_trunk(
 
 
 @hot
-def _clear_if_out_of_range(network: Network, ledger: Ledger, product: int, facility: int) -> None:
+def _clear_if_out_of_range(
+    network: CompiledStock, ledger: Ledger, product: int, facility: int
+) -> None:
     """Step 3."""
     is_too_much = ledger.received[product, facility] > network.throughput[product, facility]
     if is_too_much or above_minimum(network, ledger, product, facility) < 0:
@@ -72,7 +74,7 @@ def _clear_if_out_of_range(network: Network, ledger: Ledger, product: int, facil
 
 @hot
 def _draw_deliveries(
-    network: Network, ledger: Ledger, product: int, facility: int, state: RandomState
+    network: CompiledStock, ledger: Ledger, product: int, facility: int, state: RandomState
 ) -> None:
     """Step 4. It begins at a random customer, since the first ones get the most."""
     customers, sender = network.demand.shape[2], network.sources + facility
@@ -86,7 +88,9 @@ def _draw_deliveries(
 
 
 @hot
-def _draw_transfers(network: Network, ledger: Ledger, product: int, state: RandomState) -> None:
+def _draw_transfers(
+    network: CompiledStock, ledger: Ledger, product: int, state: RandomState
+) -> None:
     """Step 6, on one side of the diagonal."""
     upward = uniform(state) < 0.5
     for facility in range(network.facilities):

@@ -5,17 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.heuristics.papers.siting.planning import site_and_route
-from hybrid_lrp.heuristics.papers.siting.problem import Problem
-from hybrid_lrp.heuristics.papers.siting.tour_costs import Cycle, Tariff, Tour, has_customer_lanes
-from hybrid_lrp.heuristics.routers.ants.system import AntParameters, ant_trips
+from hybrid_lrp.heuristics.papers.siting.rounds import SitingCase
+from hybrid_lrp.heuristics.papers.siting.tour_costs import (
+    Cycle,
+    Tariff,
+    TourFigures,
+    has_customer_lanes,
+)
+from hybrid_lrp.heuristics.routers.ants import AntParameters, ant_tour
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
-from hybrid_lrp.heuristics.routers.task import tour_task
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.parameters import parameter
-from hybrid_lrp.instances.solver.reach import bridged, usual_vehicle
+from hybrid_lrp.instances.solver.reach import usual_vehicle
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
 KEEPS = FORMAT_1
@@ -52,7 +56,7 @@ class TourPrice:
 
     figure, prefers_more = "costs", False
 
-    def __init__(self, instance: Instance, problem: Problem, parameters: Parameters, run: Run):
+    def __init__(self, instance: Instance, problem: SitingCase, parameters: Parameters, run: Run):
         self.instance, self.problem, self.parameters, self.run = instance, problem, parameters, run
         self.pricing = run.stage(SHARE_OF_TIME_FOR_PRICING * run.time_left)
         self.homes, self.places = instance.places("facility"), instance.places("customer")
@@ -100,14 +104,11 @@ class TourPrice:
         """The order of a tour from the last place through the others."""
         if len(places) <= 2:
             return np.arange(len(places) - 1)
-        task = tour_task(bridged(self.instance.distances.between(places[:, None], places)))
         seconds = self.pricing.time_left / (tours_left + 1)
         colony = self.pricing.stage(seconds, iterations=self.parameters.cycles)
-        trips = ant_trips(task, colony, self.parameters)
-        assert trips is not None  # no lane is missing, and there is no limit
-        return np.array(trips[0].stops)
+        return ant_tour(self.instance.distances, places[-1], places[:-1], colony, self.parameters)
 
-    def _price(self, facility: int, tour: Tour) -> float:
+    def _price(self, facility: int, tour: TourFigures) -> float:
         settings, trunk_distance = self.instance.settings, self.problem.trunk_distance[facility]
         if self.parameters.pricing == "trip":
             cost = self.parameters.tour_cost(tour)

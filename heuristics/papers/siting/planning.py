@@ -5,12 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.repair import repair
-from hybrid_lrp.heuristics.papers.siting.problem import Problem, routed_problem, siting_problem
-from hybrid_lrp.heuristics.papers.siting.rounds import Judge, Rounds
+from hybrid_lrp.heuristics.papers.siting.rounds import (
+    Rounds,
+    SiteRating,
+    SitingCase,
+    routed_problem,
+    siting_problem,
+)
 from hybrid_lrp.heuristics.papers.siting.tours import delivery_tours
-from hybrid_lrp.heuristics.routers.task import lay_out
-from hybrid_lrp.heuristics.routers.trips import layout_of, plan_of
+from hybrid_lrp.heuristics.repair import repair
+from hybrid_lrp.heuristics.routers.routed_leg import plan_of, route_leg, routed_leg_of
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
@@ -22,12 +26,14 @@ from hybrid_lrp.instances.solver.run import Outcome, Run
 SHARE_OF_TIME_FOR_ROUTER = 0.85
 
 
-def site_and_route(instance: Instance, run: Run, judge: Callable[[Problem], Judge]) -> Outcome:
+def site_and_route(
+    instance: Instance, run: Run, rating: Callable[[SitingCase], SiteRating]
+) -> Outcome:
     leg = delivery_leg(instance) if instance.is_routed else None
     problem = siting_problem(instance) if leg is None else routed_problem(instance, leg)
-    rounds = Rounds(problem, judge(problem))
+    rounds = Rounds(problem, rating(problem))
     plan, tours, repaired = None, None, False
-    if rounds.play(run):
+    if rounds.open_in_turn(run):
         if leg is not None:
             plan, repaired = _routed_plan(instance, leg, rounds, run)
         else:
@@ -57,7 +63,7 @@ def _siting_plan(instance: Instance, rounds: Rounds, run: Run) -> tuple[Plan | N
     return plan, repaired
 
 
-def _lost_by_packing(problem: Problem, view: Siting, chosen: Assignment) -> Bools:
+def _lost_by_packing(problem: SitingCase, view: Siting, chosen: Assignment) -> Bools:
     """The profitable sales that were lost, if the facilities have room in all for every one."""
     is_open, served = chosen.open_facilities, chosen.facility_of != UNSERVED
     cheapest = view.assignment_cost[is_open].min(axis=0, initial=np.inf)
@@ -72,17 +78,17 @@ def _routed_plan(
     instance: Instance, leg: Leg, rounds: Rounds, run: Run
 ) -> tuple[Plan | None, bool]:
     facilities = np.flatnonzero(rounds.is_open)
-    layout = None
+    routed = None
     if rounds.problem.facilities.allows(rounds.is_open) and UNSERVED not in rounds.facility_of:
         routing = run.subproblem(SHARE_OF_TIME_FOR_ROUTER * run.time_left)
-        layout = lay_out(leg, facilities, rounds.facility_of, routing)
-    repaired = layout is None
-    if layout is None:
+        routed = route_leg(leg, facilities, rounds.facility_of, routing)
+    repaired = routed is None
+    if routed is None:
         if (plan := repair(instance, run.subproblem(), facilities)) is None:
             return None, False
-        first = layout_of(leg, plan)
-        routed = lay_out(leg, first.open_depots, first.assignment, run.subproblem())
-        layout = routed if routed is not None and routed.cost < first.cost else first
-    plan = plan_of(layout)
-    run.found(layout.cost, plan)
+        first = routed_leg_of(leg, plan)
+        again = route_leg(leg, first.open_depots, first.assignment, run.subproblem())
+        routed = again if again is not None and again.cost < first.cost else first
+    plan = plan_of(routed)
+    run.found(routed.cost, plan)
     return plan, repaired

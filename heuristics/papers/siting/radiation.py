@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.heuristics.papers.siting.planning import site_and_route
-from hybrid_lrp.heuristics.papers.siting.problem import Problem
+from hybrid_lrp.heuristics.papers.siting.rounds import SitingCase
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
@@ -34,7 +34,7 @@ class Dose:
 
     figure, prefers_more = "scores", True
 
-    def __init__(self, problem: Problem, alpha: float) -> None:
+    def __init__(self, problem: SitingCase, alpha: float) -> None:
         self.problem, self.alpha = problem, alpha
         count = len(problem.facilities)
         self.waiting = np.ones(len(problem.demand), dtype=np.bool_)

@@ -1,19 +1,57 @@
 """The step that both heuristics repeat: choose a facility, fill it, and set both aside."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.siting.problem import Problem
-from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
-from hybrid_lrp.instances.solver.flows import UNSERVED, Assignment
+from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints, with_tolerance
+from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver.flows import UNSERVED, Assignment, trunk_distances
+from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.reach import bridged, may_serve, most_served
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import SiteChoice, delivery_distances, facility_choice
 
 MOST_FIGURES_SHOWN = 25  # in the record of a round
 
 
-class Judge(Protocol):
+@dataclass(frozen=True, eq=False)
+class SitingCase:
+    """What the heuristics need to know, in one shape for `siting` and `location-routing`."""
+
+    facilities: SiteChoice
+    demand: Floats
+    room: Floats  # per facility: the most that it can serve
+    may_open: Bools
+    hosts: Ints  # per facility: the customer that it must serve while open, or -1
+    trunk_distance: Floats
+    distance: Floats  # [facility, customer]; infinity where it may not serve the customer
+
+
+def siting_problem(instance: Instance) -> SitingCase:
+    facilities, demand = facility_choice(instance), instance.customers.demand
+    room, trunk_distance = with_tolerance(facilities.capacity), trunk_distances(instance)
+    distance = delivery_distances(instance)
+    distance[demand > room[:, None]] = np.inf
+    distance[np.isinf(trunk_distance) | facilities.forced_closed] = np.inf
+    no_hosts = np.full(len(facilities), -1)
+    may_open = ~facilities.forced_closed
+    return SitingCase(facilities, demand, room, may_open, no_hosts, trunk_distance, distance)
+
+
+def routed_problem(instance: Instance, leg: Leg) -> SitingCase:
+    facilities, allowed = facility_choice(instance), may_serve(leg)
+    hosting = np.flatnonzero(leg.hosts >= 0)
+    may_open, room = ~facilities.forced_closed, most_served(leg)
+    may_open[hosting] &= allowed[hosting, leg.hosts[hosting]]
+    distance = np.where(allowed & may_open[:, None], bridged(leg.outbound), np.inf)
+    no_trunk = np.zeros(len(facilities))
+    return SitingCase(facilities, leg.demand, room, may_open, leg.hosts, no_trunk, distance)
+
+
+class SiteRating(Protocol):
     """How a heuristic rates facilities."""
 
     figure: str  # what `details` calls its ratings
@@ -27,8 +65,8 @@ class Judge(Protocol):
 class Rounds:
     """The facilities chosen so far, and whom they serve."""
 
-    def __init__(self, problem: Problem, judge: Judge) -> None:
-        self.problem, self.judge = problem, judge
+    def __init__(self, problem: SitingCase, rating: SiteRating) -> None:
+        self.problem, self.rating = problem, rating
         self.is_open = np.zeros(len(problem.facilities), dtype=np.bool_)
         self.facility_of = np.full(len(problem.demand), UNSERVED)
         self.records: list[dict[str, Any]] = []
@@ -41,14 +79,14 @@ class Rounds:
     def assignment(self) -> Assignment:
         return Assignment(self.is_open, self.facility_of)
 
-    def play(self, run: Run) -> bool:
+    def open_in_turn(self, run: Run) -> bool:
         """Open facilities until all are served or no more may open. False if stopped before."""
         problem, rules = self.problem, self.problem.facilities
         while len(candidates := self._candidates()):
             if run.should_stop():
                 return False
-            figures = self.judge.rate(candidates, self.facility_of == UNSERVED)
-            ranks = -figures if self.judge.prefers_more else figures
+            figures = self.rating.rate(candidates, self.facility_of == UNSERVED)
+            ranks = -figures if self.rating.prefers_more else figures
             chosen = candidates[np.isclose(ranks, ranks.min(), rtol=1e-12, atol=0).argmax()]
             shown = np.sort(np.argsort(ranks, kind="stable")[:MOST_FIGURES_SHOWN])
             self._open(chosen, dict(zip(rules.ids[candidates[shown]], figures[shown], strict=True)))
@@ -86,7 +124,7 @@ class Rounds:
                 "facility": problem.facilities.ids[facility],
                 "customers": len(served),
                 "load": float(problem.demand[served].sum()),
-                self.judge.figure: figures_as_json,
+                self.rating.figure: figures_as_json,
             }
         )
 

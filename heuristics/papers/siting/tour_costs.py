@@ -13,17 +13,17 @@ from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.reach import bridged
 
 
-class Tour(NamedTuple):
+class TourFigures(NamedTuple):
     stops: int
     load: float
     length: float
     work: float  # Σ over its lanes of the load on board times the length
 
 
-def measured(lanes: Floats, demand: Floats) -> Tour:
+def measured(lanes: Floats, demand: Floats) -> TourFigures:
     """The tour that drives `lanes`, the return last, and leaves `demand` at the stops between."""
     work = demand @ np.cumsum(lanes[:-1])
-    return Tour(len(demand), float(demand.sum()), float(lanes.sum()), float(work))
+    return TourFigures(len(demand), float(demand.sum()), float(lanes.sum()), float(work))
 
 
 def has_customer_lanes(instance: Instance) -> bool:
@@ -43,7 +43,7 @@ class Cycle:
         ends = np.array([places, np.roll(places, -1)])
         self.lanes = bridged(distances.between(ends, ends[::-1]))
 
-    def spliced(self, home: int) -> tuple[Tour, Tour]:
+    def spliced(self, home: int) -> tuple[TourFigures, TourFigures]:
         """The shortest tour from `home` each way round; the way decides how far the load rides."""
         ends = np.array(np.broadcast_arrays(home, self.places))
         out, back = bridged(self.distances.between(ends, ends[::-1]))
@@ -53,7 +53,7 @@ class Cycle:
         )
 
 
-def _opened(ring: Floats, out: Floats, back: Floats, demand: Floats) -> Tour:
+def _opened(ring: Floats, out: Floats, back: Floats, demand: Floats) -> TourFigures:
     """Lane `i` of the ring leaves stop `i`. Replace the lane whose detour by home is least."""
     first = int(np.argmin(back + np.roll(out, -1) - ring) + 1) % len(ring)
     lanes = np.concatenate([out[[first]], np.roll(ring, -first)[:-1], back[[first - 1]]])
@@ -69,13 +69,13 @@ class Tariff:
     fuel_price: float = parameter(22.10, "Trip costs: the price of a litre.", most=1e12)
     hourly_wage: float = parameter(10_000 / 152, "Trip costs: the driver's wage.", most=1e12)
 
-    def tour_cost(self, tour: Tour) -> float:
+    def tour_cost(self, tour: TourFigures) -> float:
         return self._cost(tour, trunk=False)
 
     def trunk_cost(self, distance: float, load: float) -> float:
-        return self._cost(Tour(1, load, distance, distance * load), trunk=True)
+        return self._cost(TourFigures(1, load, distance, distance * load), trunk=True)
 
-    def _cost(self, tour: Tour, trunk: bool) -> float:
+    def _cost(self, tour: TourFigures, trunk: bool) -> float:
         return trip_cost(
             tour.length * self.km_per_unit,
             tour.work * self.km_per_unit * self.tonnes_per_unit,

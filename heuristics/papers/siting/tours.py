@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.heuristics import routers
-from hybrid_lrp.heuristics.papers.siting.patching import patched
 from hybrid_lrp.heuristics.papers.siting.tour_costs import Tariff, has_customer_lanes, measured
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
-from hybrid_lrp.heuristics.routers.task import Spare
-from hybrid_lrp.heuristics.routers.trips import trips_cost
+from hybrid_lrp.heuristics.routers.trips import tour_leg, trips_cost, with_most_routes
 from hybrid_lrp.instances.arrays import Ints
+from hybrid_lrp.instances.distances import Distances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan, Route
 from hybrid_lrp.instances.schema import Facilities
@@ -24,6 +23,8 @@ from hybrid_lrp.instances.solver.run import Run
 MOST_STOPS_ENUMERATED = 6
 MOST_STOPS_IN_A_PIECE = 250
 ONLY_DEPOT = np.zeros(1, dtype=np.int64)
+MOST_LANES_TRIED = 100  # of the first of two tours to patch, which may be long
+PROBES = 8  # stops of the second, by which those lanes are picked
 
 
 def delivery_tours(instance: Instance, plan: Plan, run: Run) -> tuple[Route, ...] | None:
@@ -64,22 +65,10 @@ def _legs(instance: Instance, plan: Plan) -> list[Leg]:
         served[flow.from_].append(customers.index[flow.to])
 
     def leg(facility: str, stops: Ints) -> Leg:
-        nothing = np.zeros(len(stops))
-        return Leg(
-            name="delivery",
-            depots=Facilities.filled(1, {"id": facility}),
-            fleet=fleet,
-            min_open=1,
-            max_open=1,
-            hosts=np.full(1, -1),
-            stop_ids=customers.id[stops],
-            demand=nothing,
-            depot_demand=nothing,
-            service_time=nothing,
-            assignment_cost=np.zeros((1, len(stops))),
-            distances=instance.distances,
-            depot_places=homes[[instance.facilities.index[facility]]],
-            stop_places=places[stops],
+        home, depots = homes[instance.facilities.index[facility]], {"id": facility}
+        nameless = tour_leg(instance.distances, home, places[stops])
+        return replace(
+            nameless, depots=Facilities.filled(1, depots), fleet=fleet, stop_ids=customers.id[stops]
         )
 
     legs = []
@@ -103,7 +92,7 @@ def _first_trips(leg: Leg, run: Run) -> list[Trip] | None:
             return [Trip(0, 0, orders[lengths.argmin(), 1:-1].tolist())]
     from hybrid_lrp.heuristics.routers.savings import savings_trips  # loads numba
 
-    return savings_trips(Spare(leg, ONLY_DEPOT).task(ONLY_DEPOT, np.arange(count)), run, (1.0,))
+    return savings_trips(leg, run, (1.0,))
 
 
 def _routed(leg: Leg, first: list[Trip] | None, run: Run, seconds: float) -> list[Trip] | None:
@@ -111,7 +100,7 @@ def _routed(leg: Leg, first: list[Trip] | None, run: Run, seconds: float) -> lis
     count = len(leg.stop_ids)
     enough = routers.ROUTERS[run.router].steps_per_stop * count
     if first is not None:
-        leg = replace(leg, depots=replace(leg.depots, max_routes=np.full(1, float(len(first)))))
+        leg = with_most_routes(leg, len(first))
     routing = run.subproblem(seconds, iterations=min(run.iterations or enough, enough))
     found = routers.find_router(run.router)(leg, ONLY_DEPOT, np.zeros(count, np.int64), routing)
     both = [trips for trips in (found, first) if trips is not None]
@@ -161,3 +150,28 @@ def tour_details(instance: Instance, plan: Plan, tours: Sequence[Route]) -> dict
     }
     untoured = {flow.from_ for flow in plan.flows} - {route.start for route in tours}
     return {**totals, "each": rows, "facilities_without_tour": sorted(untoured)}
+
+
+def patched(distances: Distances, home: int, tour: Ints, other: Ints) -> Ints | None:
+    """The places of `tour` with those of `other` set in at least cost, if the lanes allow.
+
+    It exchanges a lane of each: Karp's patching.
+    """
+    way = np.concatenate([[home], tour, [home]])
+    probes = other[:: 1 + len(other) // PROBES]
+    near = np.argsort(distances.between(way[:-1, None], probes).min(axis=1), kind="stable")
+    near = near[:MOST_LANES_TRIED]
+    starts, ends = way[near, None], way[near + 1, None]
+    least, best = np.inf, None
+    for ring in (other, other[::-1]):
+        following = np.roll(ring, -1)
+        lanes = distances.between(ring, following)
+        missing = np.isinf(lanes)
+        lanes[missing] = 0.0
+        rest_of_ring = np.where(missing.sum() > missing, np.inf, lanes.sum() - lanes)
+        added = distances.between(starts, following) + rest_of_ring + distances.between(ring, ends)
+        added -= distances.between(starts, ends)
+        lane, cut = np.unravel_index(added.argmin(), added.shape)
+        if added[lane, cut] < least:
+            least, best = added[lane, cut], np.insert(tour, near[lane], np.roll(ring, -cut - 1))
+    return best

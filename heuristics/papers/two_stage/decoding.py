@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic.sites import (
+from hybrid_lrp.heuristics.papers.ga_framework.sites import (
     SiteRules,
     count_open,
     first_sites,
@@ -22,14 +22,14 @@ class Stage(NamedTuple):
     unit_cost: Floats  # [receiver, sender]
 
 
-class Part(NamedTuple):
+class StageGenes(NamedTuple):
     """The genes of one stage."""
 
     priorities: Ints  # a permutation of 0, 1, ...: for the senders, then for the receivers
     sites: int  # how many senders to use
 
 
-class Transport(NamedTuple):
+class StageShipments(NamedTuple):
     """What a part decodes to. Each shipment fills a receiver or empties a sender."""
 
     is_open: Bools
@@ -40,14 +40,14 @@ class Transport(NamedTuple):
 
 
 @kernel
-def decode(stage: Stage, part: Part, needs: Floats) -> tuple[Transport, float, float]:
+def decode(stage: Stage, part: StageGenes, needs: Floats) -> tuple[StageShipments, float, float]:
     """The transport, its cost and its faults."""
     sender_count, most = stage.unit_cost.shape[1], len(part.priorities)
     sender_ranking, receiver_ranking = _rankings(part.priorities, sender_count)
     total = needs.sum()
     is_open = first_sites(stage.senders, sender_ranking, part.sites, total)
     ends = np.zeros(most, np.int64), np.zeros(most, np.int64)
-    transport = Transport(is_open, np.zeros(sender_count), ends[0], ends[1], np.zeros(most))
+    transport = StageShipments(is_open, np.zeros(sender_count), ends[0], ends[1], np.zeros(most))
     shipping_cost, unmet = _ship(stage, transport, sender_ranking, receiver_ranking, needs)
     for sender in range(sender_count):
         is_open[sender] = transport.sent[sender] > 0 or stage.senders.forced_open[sender]
@@ -79,7 +79,11 @@ def _rankings(priorities: Ints, sender_count: int) -> tuple[Ints, Ints]:
 
 @hot
 def _ship(
-    stage: Stage, transport: Transport, sender_ranking: Ints, receiver_ranking: Ints, needs: Floats
+    stage: Stage,
+    transport: StageShipments,
+    sender_ranking: Ints,
+    receiver_ranking: Ints,
+    needs: Floats,
 ) -> tuple[float, float]:
     """Fill each receiver in turn from its cheapest senders. Returns the cost and what is unmet."""
     cost, unmet, shipment = 0.0, 0.0, 0
@@ -102,12 +106,12 @@ def _ship(
 
 
 @hot
-def _has_stock(stage: Stage, transport: Transport, sender: int) -> bool:
+def _has_stock(stage: Stage, transport: StageShipments, sender: int) -> bool:
     return bool(transport.sent[sender] * (1 + 1e-14) < stage.senders.capacity[sender])
 
 
 @hot
-def _cheapest_sender(stage: Stage, transport: Transport, receiver: int) -> int:
+def _cheapest_sender(stage: Stage, transport: StageShipments, receiver: int) -> int:
     cheapest, least = -1, np.inf
     for sender in range(len(transport.sent)):
         cost = stage.unit_cost[receiver, sender]
@@ -117,7 +121,7 @@ def _cheapest_sender(stage: Stage, transport: Transport, receiver: int) -> int:
 
 
 @hot
-def _open_next_sender(stage: Stage, transport: Transport, ranking: Ints, receiver: int) -> int:
+def _open_next_sender(stage: Stage, transport: StageShipments, ranking: Ints, receiver: int) -> int:
     """Open the first sender that can reach a stranded receiver, if one more may open."""
     if count_open(transport.is_open) < stage.senders.max_open:
         for sender in ranking:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.task import Task
-from hybrid_lrp.heuristics.routers.vehicles import can_drive, cheapest_vehicle
+from hybrid_lrp.heuristics.routers.task import CompiledTask, cheapest_vehicle
 from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.solver.compiled_leg import assignment_cost, can_drive
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 from hybrid_lrp.instances.solver.random import RandomState, below, uniform
 
@@ -42,7 +42,7 @@ class Walk(NamedTuple):
     vehicles_left: Floats
 
 
-class Progress(NamedTuple):
+class PartialTrip(NamedTuple):
     """A trip under way."""
 
     depot: int
@@ -56,30 +56,32 @@ class Progress(NamedTuple):
 
 
 @hot
-def _step(task: Task, at: Progress, stop: int) -> Progress:
-    return Progress(
+def _step(task: CompiledTask, at: PartialTrip, stop: int) -> PartialTrip:
+    return PartialTrip(
         at.depot,
         at.vehicle,
         stop,
         at.visited + 1,
-        at.load + task.demand[stop],
-        at.depot_load + task.depot_demand[stop],
-        at.length + task.distance[at.node, stop],
-        at.service + task.service_time[stop],
+        at.load + task.leg.stops[stop].demand,
+        at.depot_load + task.leg.stops[stop].depot_demand,
+        at.length + task.leg.matrix[at.node, stop],
+        at.service + task.leg.stops[stop].service_time,
     )
 
 
 @hot
-def _may_visit(task: Task, walk: Walk, at: Progress, stop: int) -> bool:
-    if walk.position[stop] < at.visited or task.assignment_cost[at.depot, stop] == np.inf:
+def _may_visit(task: CompiledTask, walk: Walk, at: PartialTrip, stop: int) -> bool:
+    if walk.position[stop] < at.visited or assignment_cost(task.leg, stop, at.depot) == np.inf:
         return False
     there = _step(task, at, stop)
     fits_depot = there.depot_load <= walk.room[at.depot]
-    return fits_depot and can_drive(task, at.vehicle, there.load, there.length, there.service)
+    return fits_depot and can_drive(
+        task.leg.vehicles[at.vehicle], there.load, there.length, there.service
+    )
 
 
 @hot
-def _next_stop(task: Task, colony: Colony, walk: Walk, at: Progress) -> int:
+def _next_stop(task: CompiledTask, colony: Colony, walk: Walk, at: PartialTrip) -> int:
     """A near stop, drawn by attraction; failing that the most attractive of all; or -1."""
     total = 0.0
     for rank in range(len(colony.chances)):
@@ -100,7 +102,7 @@ def _next_stop(task: Task, colony: Colony, walk: Walk, at: Progress) -> int:
 
 
 @hot
-def _drive(task: Task, colony: Colony, walk: Walk, at: Progress) -> Progress:
+def _drive(task: CompiledTask, colony: Colony, walk: Walk, at: PartialTrip) -> PartialTrip:
     """Go on while any stop fits, and keep the trip up to the last stop with a way home.
 
     Looking for the way home only afterwards lets a trip pass stops that have no lane back.
@@ -114,7 +116,12 @@ def _drive(task: Task, colony: Colony, walk: Walk, at: Progress) -> Progress:
         walk.order[at.visited], walk.order[place] = stop, displaced
         walk.position[displaced], walk.position[stop] = place, at.visited
         at = _step(task, at, stop)
-        if can_drive(task, at.vehicle, at.load, at.length + task.distance[stop, home], at.service):
+        if can_drive(
+            task.leg.vehicles[at.vehicle],
+            at.load,
+            at.length + task.leg.matrix[stop, home],
+            at.service,
+        ):
             kept = at
     return kept
 
@@ -138,11 +145,11 @@ def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
 
 
 @hot
-def _walk(task: Task, colony: Colony, walk: Walk) -> float:
+def _walk(task: CompiledTask, colony: Colony, walk: Walk) -> float:
     """Send one ant round all the stops. Returns its cost, or infinity if it is stuck."""
     _copy(task.room, walk.room)
     _copy(task.max_routes, walk.routes_left)
-    _copy(task.vehicles, walk.vehicles_left)
+    _copy(task.vehicle_counts, walk.vehicles_left)
     stops = len(walk.order)
     total, visited, trip, false_starts = 0.0, 0, 0, 0
     while visited < stops:
@@ -150,15 +157,17 @@ def _walk(task: Task, colony: Colony, walk: Walk) -> float:
         vehicle = _draw_available(colony.random, walk.vehicles_left)
         if depot < 0 or vehicle < 0 or false_starts == MOST_FALSE_STARTS:
             return np.inf
-        start = Progress(depot, vehicle, stops + depot, visited, 0.0, 0.0, 0.0, 0.0)
+        start = PartialTrip(depot, vehicle, stops + depot, visited, 0.0, 0.0, 0.0, 0.0)
         end = _drive(task, colony, walk, start)
         if end.visited == visited:
             false_starts += 1
             continue
-        length = end.length + task.distance[end.node, start.node]
-        vehicle, cost = cheapest_vehicle(task, walk.vehicles_left, end.load, length, end.service)
+        length = end.length + task.leg.matrix[end.node, start.node]
+        vehicle, cost = cheapest_vehicle(
+            task.leg, walk.vehicles_left, end.load, length, end.service
+        )
         for place in range(visited, end.visited):
-            cost += task.assignment_cost[depot, walk.order[place]]
+            cost += assignment_cost(task.leg, walk.order[place], depot)
         walk.ends[trip], walk.depots[trip], walk.vehicles[trip] = end.visited, depot, vehicle
         walk.room[depot] -= end.depot_load
         walk.routes_left[depot] -= 1
@@ -168,7 +177,7 @@ def _walk(task: Task, colony: Colony, walk: Walk) -> float:
 
 
 @hot
-def _lay_trail(task: Task, colony: Colony, walk: Walk, amount: float) -> None:
+def _lay_trail(task: CompiledTask, colony: Colony, walk: Walk, amount: float) -> None:
     stops = len(walk.order)
     start = trip = 0
     while start < stops:
@@ -194,7 +203,7 @@ def _read_and_evaporate(colony: Colony) -> None:
 
 
 @kernel
-def run_cycles(task: Task, colony: Colony, walk: Walk, best: Walk, cycles: int) -> None:
+def run_cycles(task: CompiledTask, colony: Colony, walk: Walk, best: Walk, cycles: int) -> None:
     """In each cycle every ant walks, and lays a trail in inverse proportion to its cost."""
     for _ in range(cycles):
         _read_and_evaporate(colony)

@@ -8,18 +8,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers import ants
-from hybrid_lrp.heuristics.routers.or_tools.model import Model
+from hybrid_lrp.heuristics.routers import ants, find_router, router_keeps
+from hybrid_lrp.heuristics.routers.or_tools.model import KEEPS, OrToolsModel
 from hybrid_lrp.heuristics.routers.pieces import route_by_pieces
 from hybrid_lrp.heuristics.routers.savings import savings_trips
-from hybrid_lrp.heuristics.routers.task import Spare, on_leg
-from hybrid_lrp.heuristics.routers.trips import trips_cost
+from hybrid_lrp.heuristics.routers.trips import Spare, on_leg, trips_cost
 from hybrid_lrp.instances.arrays import Ints
-from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 from hybrid_lrp.instances.solver.run import Run
 
-KEEPS = FORMAT_1
+__all__ = ["KEEPS", "route_fixed_sites"]
 
 STOPS_IN_A_PART = (25, 45)  # drawn anew for each part
 PENALTIES = (0.1, 0.4)  # the range of guided local search's λ
@@ -27,6 +25,7 @@ FIRST_DEPTH = 20  # solutions per part; it doubles after each sweep that gains l
 LITTLE_GAIN = 2e-3
 MOST_SPARE_TYPES = 3
 ANT_CYCLES_FOR_A_START = 60
+SEARCH_STEPS_PER_STOP_FOR_A_START = 30
 
 
 def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
@@ -34,7 +33,7 @@ def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -
     trips = _first_trips(leg, open_depots, assignment, run)
     if not trips:
         return trips
-    routes = _Routes(leg, open_depots, trips, run)
+    routes = _PartSearch(leg, open_depots, trips, run)
     left = np.inf if run.iterations is None else run.iterations
     deepest = min(len(leg.stop_ids), STOPS_IN_A_PART[1]) ** 2
     depth = FIRST_DEPTH
@@ -53,10 +52,17 @@ def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -
 def _first_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
     """The trips of `run.start`, or else by savings, or else by ants.
 
-    OR-Tools' own first solutions often fail on missing lanes, tight fleets and full depots.
+    OR-Tools' own first solutions often fail on missing lanes, tight fleets and full depots. Where
+    savings and ants would break a rule that the model keeps, the `search` router makes the start.
     """
     if run.start is not None:
         return leg.trips(run.start.routes)
+    if not leg.features <= ants.KEEPS:
+        if not leg.features <= router_keeps("search"):
+            return None
+        steps = SEARCH_STEPS_PER_STOP_FOR_A_START * len(leg.stop_ids)
+        briefly = run.stage(run.time_left / 2, iterations=steps)
+        return find_router("search")(leg, open_depots, assignment, briefly)
     trips = route_by_pieces(leg, open_depots, assignment, run, savings_trips)
     if trips is not None:
         return trips
@@ -64,7 +70,7 @@ def _first_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> lis
     return ants.route_fixed_sites(leg, open_depots, assignment, few_cycles)
 
 
-class _Routes:
+class _PartSearch:
     """Feasible trips, which only ever get cheaper."""
 
     def __init__(self, leg: Leg, open_depots: Ints, trips: list[Trip], run: Run) -> None:
@@ -87,7 +93,7 @@ class _Routes:
         stops, depots = _stops_of(part), self._depots_for(part, centre)
         self.swept[stops] = True
         self.spare.release(part)
-        model = Model(self.spare.task(depots, stops), self._vehicles(part, depots))
+        model = OrToolsModel(self.spare.task(depots, stops), self._vehicles(part, depots))
         found = model.guided_search(solutions, self.random.uniform(*PENALTIES), self.run)
         better = on_leg(found, depots, stops) if found else part
         gain = trips_cost(self.leg, part) - trips_cost(self.leg, better)

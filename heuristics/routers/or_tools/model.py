@@ -1,4 +1,7 @@
-"""A task as an OR-Tools routing model, and guided local search on it."""
+"""A leg as an OR-Tools routing model. Every route rule of the `ortools` router is written here.
+
+OR-Tools counts in 64-bit integers. Each quantity gets a unit of its own that fills them.
+"""
 
 import math
 import weakref
@@ -8,33 +11,68 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from hybrid_lrp.heuristics.routers.or_tools.integers import Ruler, whole_costs
-from hybrid_lrp.heuristics.routers.task import Task
-from hybrid_lrp.instances.arrays import Floats, Ints, scaled
-from hybrid_lrp.instances.solver.legs import Trip
+from hybrid_lrp.instances.arrays import Floats, Ints, scaled, with_tolerance
+from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.solver.legs import Leg, Trip
 from hybrid_lrp.instances.solver.run import Run
 
+KEEPS = FORMAT_1
+
+# The largest limit becomes this, so that one unit is a millionth of its tolerance.
+LIMIT_UNITS = 1e15
+# The dearest lane becomes this, which leaves room for the penalties of guided local search.
+COST_UNITS = 1e12
 # Moves that pass OR-Tools' filters may still break a depot's limits. This many failures for
 # each solution asked for end a search that is getting nowhere, without reading the clock.
 FAILURES_PER_SOLUTION = 100
 
 
-class Model:
-    """An OR-Tools vehicle for each of `trips`, of which some may be empty; at least one is not."""
+class IntegerScale:
+    """Rounds amounts up and limits down, so that what fits in integers fits in fact.
 
-    def __init__(self, task: Task, trips: Sequence[Trip]) -> None:
-        self.task, self.trips, self.stops = task, trips, len(task.demand)
+    The limits come with their tolerance, which is what keeps an exact fit such as 0.1 + 0.2.
+    """
+
+    def __init__(self, limits: Floats, most_needed: float) -> None:
+        # A limit such as 999999999 must not set the unit.
+        self.largest = float(min(limits.max(), 2 * most_needed)) or 1.0
+
+    def amounts(self, values: Floats) -> Any:
+        """Nested lists of ints. Whatever exceeds every limit still does."""
+        shares = np.minimum(values / self.largest, 1.001)
+        return np.ceil(shares * LIMIT_UNITS).astype(np.int64).tolist()
+
+    def limits(self, values: Floats) -> Any:
+        shares = np.clip(values / self.largest, 0.0, 1.0)
+        return np.floor(shares * LIMIT_UNITS).astype(np.int64).tolist()
+
+
+def whole_costs(costs: Floats, dearest: float) -> Any:
+    """Nested lists of ints, on a scale on which nothing costs more than `dearest`."""
+    shares = np.minimum(costs / (dearest or 1.0), 1.0)
+    return np.rint(shares * COST_UNITS).astype(np.int64).tolist()
+
+
+class OrToolsModel:
+    """An OR-Tools vehicle for each of `trips`, of which some may be empty; at least one is not.
+
+    The task is a part of a leg, as `Spare.task` cuts it.
+    """
+
+    def __init__(self, task: Leg, trips: Sequence[Trip]) -> None:
+        self.task, self.trips, self.stops = task, trips, len(task.stop_ids)
+        self.distance = task.matrix()  # the stops, then the depots
         self.types = np.array([trip.vehicle for trip in trips])
         self.depots = np.array([trip.depot for trip in trips])
         homes = (self.stops + self.depots).tolist()
         # The stops come first, so each has its own number as its index in the model.
-        self.manager = pywrapcp.RoutingIndexManager(len(task.distance), len(trips), homes, homes)
+        self.manager = pywrapcp.RoutingIndexManager(len(self.distance), len(trips), homes, homes)
         self.routing = pywrapcp.RoutingModel(self.manager)
         self._add_costs()
         self._limit_loads()
         self._limit_lengths_and_durations()
-        self._limit_routes(self.types, task.vehicles)
-        self._limit_routes(self.depots, task.max_routes)
+        self._limit_routes(self.types, task.fleet.count)
+        self._limit_routes(self.depots, task.depots.max_routes)
         self._forbid_lanes()
 
     def guided_search(self, solutions: int, penalty: float, run: Run) -> list[Trip] | None:
@@ -67,66 +105,68 @@ class Model:
         return trips
 
     def _per_node(self, per_stop: Floats) -> Floats:
-        return np.pad(per_stop, (0, len(self.task.room)))
+        return np.pad(per_stop, (0, len(self.task.depots)))
 
     def _add_costs(self) -> None:
         task = self.task
         # Only what a stop costs beyond its cheapest depot matters; the rest would blur the lanes.
         extra = task.assignment_cost - task.assignment_cost.min(axis=0)
         extra[np.isinf(extra)] = 0.0
-        longest = task.distance.max(where=np.isfinite(task.distance), initial=0.0)
-        dearest = task.cost_per_distance[self.types].max() * longest + extra.max()
-        dearest = max(dearest, task.fixed_cost[self.types].max())
+        longest = self.distance.max(where=np.isfinite(self.distance), initial=0.0)
+        dearest = task.fleet.cost_per_distance[self.types].max() * longest + extra.max()
+        dearest = max(dearest, task.fleet.fixed_cost[self.types].max())
         matrices: dict[tuple[float, bytes], int] = {}
         for vehicle, (type_, depot, _) in enumerate(self.trips):
-            rate = task.cost_per_distance[type_]
+            rate = task.fleet.cost_per_distance[type_]
             if (key := (rate, extra[depot].tobytes())) not in matrices:
-                costs = scaled(rate, task.distance) + self._per_node(extra[depot])
+                costs = scaled(rate, self.distance) + self._per_node(extra[depot])
                 matrices[key] = self.routing.RegisterTransitMatrix(whole_costs(costs, dearest))
             self.routing.SetArcCostEvaluatorOfVehicle(matrices[key], vehicle)
-            fixed = whole_costs(task.fixed_cost[type_], dearest)
+            fixed = whole_costs(task.fleet.fixed_cost[type_], dearest)
             self.routing.SetFixedCostOfVehicle(fixed, vehicle)
 
     def _limit_loads(self) -> None:
         task, solver = self.task, self.routing.solver()
-        if task.capacity[self.types].min() < task.demand.sum():
-            self._add_load("load", task.demand, task.capacity[self.types])
-        tight = np.flatnonzero(task.room < task.depot_demand.sum())
-        if len(tight) == 0 or len(task.room) == 1:
+        capacity = with_tolerance(task.fleet.capacity[self.types])
+        if capacity.min() < task.demand.sum():
+            self._add_load("load", task.demand, capacity)
+        tight = np.flatnonzero(task.depots.capacity < task.depot_demand.sum())
+        if len(tight) == 0 or len(task.depots) == 1:
             return
-        ruler = self._add_load("depot load", task.depot_demand, task.room[self.depots])
+        scale = self._add_load("depot load", task.depot_demand, task.depots.capacity[self.depots])
         loads = self.routing.GetDimensionOrDie("depot load")
         for depot in tight:
             vehicles = np.flatnonzero(self.depots == depot).tolist()
             carried = [loads.CumulVar(self.routing.End(vehicle)) for vehicle in vehicles]
-            solver.Add(solver.SumLessOrEqual(carried, ruler.limits(task.room[depot])))
+            solver.Add(solver.SumLessOrEqual(carried, scale.limits(task.depots.capacity[depot])))
 
-    def _add_load(self, name: str, demand: Floats, limits: Floats) -> Ruler:
-        ruler = Ruler(limits, demand.sum())
-        amounts = self.routing.RegisterUnaryTransitVector(ruler.amounts(self._per_node(demand)))
-        self.routing.AddDimensionWithVehicleCapacity(amounts, 0, ruler.limits(limits), True, name)
-        return ruler
+    def _add_load(self, name: str, demand: Floats, limits: Floats) -> IntegerScale:
+        scale = IntegerScale(limits, demand.sum())
+        amounts = self.routing.RegisterUnaryTransitVector(scale.amounts(self._per_node(demand)))
+        self.routing.AddDimensionWithVehicleCapacity(amounts, 0, scale.limits(limits), True, name)
+        return scale
 
     def _limit_lengths_and_durations(self) -> None:
-        task, types = self.task, self.types
+        fleet, types, service_time = self.task.fleet, self.types, self.task.service_time
         nothing = np.zeros(self.stops)
-        self._limit_sum("length", task.max_distance[types], np.ones(len(types)), nothing)
-        self._limit_sum("duration", task.max_duration[types], task.speed[types], task.service_time)
+        self._limit_sum("length", fleet.max_distance[types], np.ones(len(types)), nothing)
+        self._limit_sum("duration", fleet.max_duration[types], fleet.speed[types], service_time)
 
     def _limit_sum(self, name: str, limits: Floats, speeds: Floats, at_stops: Floats) -> None:
         """Keep each vehicle's distance over its speed, plus `at_stops`, within its limit."""
         if np.isinf(limits).all():
             return
-        distance = np.where(np.isinf(self.task.distance), 0.0, self.task.distance)
-        ruler = Ruler(limits, distance.max(axis=1).sum() / speeds.min() + at_stops.sum())
+        limits = with_tolerance(limits)
+        distance = np.where(np.isinf(self.distance), 0.0, self.distance)
+        scale = IntegerScale(limits, distance.max(axis=1).sum() / speeds.min() + at_stops.sum())
         matrices = {
             speed: self.routing.RegisterTransitMatrix(
-                ruler.amounts(distance / speed + self._per_node(at_stops))
+                scale.amounts(distance / speed + self._per_node(at_stops))
             )
             for speed in np.unique(speeds)
         }
         self.routing.AddDimensionWithVehicleTransitAndCapacity(
-            [matrices[speed] for speed in speeds], 0, ruler.limits(limits), True, name
+            [matrices[speed] for speed in speeds], 0, scale.limits(limits), True, name
         )
 
     def _limit_routes(self, groups: Ints, most: Floats) -> None:
@@ -139,7 +179,7 @@ class Model:
                 solver.Add(solver.SumLessOrEqual(driving, int(most[group])))
 
     def _forbid_lanes(self) -> None:
-        routing, missing, stops = self.routing, np.isinf(self.task.distance), self.stops
+        routing, missing, stops = self.routing, np.isinf(self.distance), self.stops
         for stop in np.flatnonzero(missing[:stops, :stops].any(axis=1)).tolist():
             routing.NextVar(stop).RemoveValues(np.flatnonzero(missing[stop, :stops]).tolist())
         for vehicle, depot in enumerate(self.depots):

@@ -4,16 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from hybrid_lrp.heuristics.flows import start
 from hybrid_lrp.heuristics.flows.transport import Stopped
-from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.features import FORMAT_1, require_kept
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run
-from hybrid_lrp.methods.flow_search.parameters import Parameters
-from hybrid_lrp.methods.flow_search.searcher import Searcher, Team
+from hybrid_lrp.methods.flow_search.worker import FlowWorker, Parameters, SharedFlowSearch
 
-KEEPS = FORMAT_1
+# The cores keep these. A feature must be known to the pricers too.
+KEEPS = FORMAT_1 & start.KEEPS
 
-__all__ = ["Parameters", "solve"]
 
 # Each further worker needs arrays over all lanes; together they stay within this many.
 MOST_LANES_IN_ALL = 40_000_000
@@ -21,47 +21,48 @@ MOST_LANES_IN_ALL = 40_000_000
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     """`run.iterations` limits the open sets that each worker prices."""
+    require_kept(instance, KEEPS, "method search")  # whoever calls it, for it reports bounds
     try:
-        team = Team(instance, run, parameters)
+        shared = SharedFlowSearch(instance, run, parameters)
     except Stopped:
         return Outcome(run.start)
-    first = Searcher(team, team.pricer, 0)
+    first = FlowWorker(shared, shared.pricer, 0)
     with suppress(Stopped):
         first.begin()
     first.share()
     # One worker solves a small problem whole before a second could help.
-    helpers = 0 if team.run.should_stop() or first.cores.is_whole else run.workers - 1
-    helpers = min(helpers, MOST_LANES_IN_ALL // max(team.location.cost.size, 1))
-    searchers = [first, *(Searcher(team, team.pricer.fork(), k + 1) for k in range(helpers))]
-    _search_together(searchers, team.run)
+    further = 0 if shared.run.should_stop() or first.cores.is_whole else run.workers - 1
+    further = min(further, MOST_LANES_IN_ALL // max(shared.location.cost.size, 1))
+    workers = [first, *(FlowWorker(shared, shared.pricer.fork(), k + 1) for k in range(further))]
+    _search_together(workers, shared.run)
 
-    best = min((searcher.pricer for searcher in searchers), key=lambda pricer: pricer.best_cost)
+    best = min((worker.pricer for worker in workers), key=lambda pricer: pricer.best_cost)
     plan = best.best_plan()
     if plan is not None:
         run.found(best.best_cost, plan)
     details: dict[str, Any] = {
-        "sets_priced": sum(searcher.walker.priced for searcher in searchers),
-        "cores": sum(searcher.cores.tried for searcher in searchers),
+        "sets_priced": sum(worker.tabu.priced for worker in workers),
+        "cores": sum(worker.cores.tried for worker in workers),
     }
-    if any(searcher.cores.exhausted for searcher in searchers):
+    if any(worker.cores.exhausted for worker in workers):
         details["stopped"] = "nothing left to try"
     elif not run.should_stop():
         details["stopped"] = "iterations"
     return Outcome(plan, details=details)
 
 
-def _search_together(searchers: list[Searcher], run: Run) -> None:
-    together = len(searchers) > 1
+def _search_together(workers: list[FlowWorker], run: Run) -> None:
+    together = len(workers) > 1
 
-    def search(searcher: Searcher) -> None:
+    def search(worker: FlowWorker) -> None:
         try:
-            searcher.search(together)
+            worker.search(together)
         except BaseException:
             run.stop()
             raise
 
-    with ThreadPoolExecutor(len(searchers)) as pool:
-        others = [pool.submit(search, searcher) for searcher in searchers[1:]]
-        search(searchers[0])
+    with ThreadPoolExecutor(len(workers)) as pool:
+        others = [pool.submit(search, worker) for worker in workers[1:]]
+        search(workers[0])
         for other in others:
             other.result()

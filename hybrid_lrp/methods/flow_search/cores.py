@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.highs import Program, Solution, solve_program
-from hybrid_lrp.heuristics.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Run
@@ -29,8 +29,8 @@ class Core(NamedTuple):
 class Cores(ABC):
     share: float  # of the effort that brings no improvement; walks get the rest
 
-    def __init__(self, instance: Instance, walker: Walker, size: int, lanes: int) -> None:
-        self._instance, self._walker, self._pricer = instance, walker, walker.pricer
+    def __init__(self, instance: Instance, tabu: TabuSearch, size: int, lanes: int) -> None:
+        self._instance, self._tabu, self._pricer = instance, tabu, tabu.pricer
         self._lanes, self._whole_effort = lanes, 1.0
         self.size = float(size)  # about how many lanes are left to HiGHS
         self.tried = 0
@@ -74,7 +74,7 @@ class Cores(ABC):
             seconds = min(seconds, 0.9 * run.time_left)  # what follows HiGHS needs a moment too
         else:
             nodes = int(effort * NODES)
-        part = run.subproblem(seconds, workers=1, seed=int(self._walker.rng.integers(2**31)))
+        part = run.subproblem(seconds, workers=1, seed=int(self._tabu.rng.integers(2**31)))
         return solve_program(core.program, part, core.start, node_limit=nodes)
 
     def _offer_checked(self, solution: Any) -> None:

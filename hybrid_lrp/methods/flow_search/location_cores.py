@@ -7,7 +7,7 @@ import numpy as np
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.cores.facility_location import Location
 from hybrid_lrp.formulations.cores.location import LocationCore
-from hybrid_lrp.heuristics.flows.walk import ELITE, Walker
+from hybrid_lrp.heuristics.flows.walk import ELITE, TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.flows import UNSERVED, Assignment
@@ -19,10 +19,10 @@ FEWEST_LANES = 4  # per client; where that is too many, only a region's clients 
 
 class LocationCores(Cores):
     def __init__(
-        self, instance: Instance, walker: Walker, size: int, location: Location, guide: Lagrangian
+        self, instance: Instance, tabu: TabuSearch, size: int, location: Location, guide: Lagrangian
     ) -> None:
         lanes = np.isfinite(location.cost).sum() + location.trunk_cost.size
-        super().__init__(instance, walker, size, int(lanes))
+        super().__init__(instance, tabu, size, int(lanes))
         self._location, self._guide = location, guide
         # Walks price split flows exactly, which leaves cores little to find.
         self.share = 0.5 if location.whole else 0.1
@@ -50,8 +50,8 @@ class LocationCores(Cores):
 
     def _promising(self, is_open: Bools) -> Bools:
         """The open sites, those of the next best sets, and some that the relaxation opens."""
-        rng = self._walker.rng
-        others = self._walker.best_sets(int(rng.integers(ELITE)) + 1)
+        rng = self._tabu.rng
+        others = self._tabu.best_sets(int(rng.integers(ELITE)) + 1)
         drawn = rng.random(len(is_open)) < self._guide.opening * rng.uniform(0, 4)
         return np.any([is_open, drawn, *others], axis=0)
 
@@ -60,7 +60,7 @@ class LocationCores(Cores):
         cost, demand = self._location.cost, self._location.demand
         if count >= len(demand) or not len(sites):
             return np.arange(len(demand))
-        centre = self._walker.rng.choice(sites)
+        centre = self._tabu.rng.choice(sites)
         extra = cost[centre] - self._guide.client_prices
         return np.argsort(extra / np.where(demand > 0, demand, 1.0), kind="stable")[:count]
 
@@ -86,4 +86,4 @@ class LocationCores(Cores):
         if self._location.whole:
             self._offer_checked(Assignment(core.open_sites(values), core.facility_of(values)))
         else:
-            self._walker.refine_set(core.open_sites(values), run)
+            self._tabu.refine_set(core.open_sites(values), run)

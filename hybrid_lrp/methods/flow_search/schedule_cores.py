@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs import solve_program
-from hybrid_lrp.heuristics.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Run
@@ -21,9 +21,9 @@ class ScheduleCores(Cores):
 
     share = 0.7
 
-    def __init__(self, instance: Instance, walker: Walker, size: int, view: StockNetwork) -> None:
+    def __init__(self, instance: Instance, tabu: TabuSearch, size: int, view: StockNetwork) -> None:
         self._view, self._limits = view, lane_limits(view)
-        super().__init__(instance, walker, size, int(np.count_nonzero(self._limits)))
+        super().__init__(instance, tabu, size, int(np.count_nonzero(self._limits)))
 
     def _whole(self) -> Core:
         return self._core(self._limits, None)
@@ -40,7 +40,7 @@ class ScheduleCores(Cores):
     def _short_lanes(self, is_open: Bools) -> Bools:
         """Between open places: each receiver's shortest lanes from either tier, roughly."""
         view, sources = self._view, len(self._view.source_ids)
-        distance = view.distance * self._walker.rng.uniform(0.7, 1.3, view.distance.shape)
+        distance = view.distance * self._tabu.rng.uniform(0.7, 1.3, view.distance.shape)
         distance[sources:][~is_open] = distance[:, : len(is_open)][:, ~is_open] = np.inf
         tiers = np.split(distance, [sources])
         rank = np.vstack([np.argsort(np.argsort(tier, axis=0), axis=0) for tier in tiers])
@@ -48,7 +48,7 @@ class ScheduleCores(Cores):
 
     def _receivers(self, lanes: Bools) -> Bools:
         """[day, receiver]: from a random day on, the facilities and one region's customers."""
-        rng, (days, products, _, receivers) = self._walker.rng, self._view.shape
+        rng, (days, products, _, receivers) = self._tabu.rng, self._view.shape
         centre = self._view.distance[rng.choice(np.flatnonzero(lanes.any(axis=(0, 2))))].copy()
         centre[: len(self._view.facilities)] = -1.0
         by_day = np.roll(np.arange(days), -rng.integers(days))[:, None] * receivers

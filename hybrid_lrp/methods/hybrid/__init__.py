@@ -1,7 +1,7 @@
 """`hybrid`: exact location, heuristic routing.
 
 Each round, HiGHS chooses sites on estimated route costs, the router routes them briefly, and the
-routes correct the estimates. The best choices are then routed again for longer.
+routes correct the estimates. The best choices are then routed again, by successive halving.
 """
 
 import itertools
@@ -11,18 +11,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hybrid_lrp.heuristics import lrp
-from hybrid_lrp.heuristics.papers.repair import repair
+from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.heuristics.routers import find_router
+from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
-from hybrid_lrp.methods.hybrid.locating import Locator
-from hybrid_lrp.methods.hybrid.routing import Candidate, Choice, Routing
+from hybrid_lrp.methods.hybrid.locating import LocationStage
+from hybrid_lrp.methods.hybrid.routing import ProposedSites, RoutedPlan, RoutingStage
 
-# The location model only proposes. The router makes the plans, and must keep the rules too.
-KEEPS = lrp.KEEPS
+# The location model only proposes, so it need know no rule, and nothing is proved from it. The
+# router is asked separately. What must keep these is `routing`: it prices the router's trips,
+# closes idle sites, and joins two legs into a plan.
+KEEPS = FORMAT_1
 
 # Shares of the time limit.
 FOR_ALL_ROUNDS, FOR_FIRST_LOCATION, FOR_A_LOCATION, FOR_A_ROUTING = 0.5, 0.35, 0.12, 0.02
@@ -31,8 +33,8 @@ ITERATIONS_IN_A_ROUND = 0.1
 EFFORT_WITHOUT_A_PLAN = 4  # times a round's usual routing
 # The rounds end after so many in a row that are this far above the best.
 MOST_POOR_ROUNDS, POOR = 4, 0.02
-# The race: most candidates, how far above the best they may be, and their share of the time left.
-HEATS = ((4, 0.015, 0.35), (2, 0.004, 0.45), (1, 0.0, 0.98))
+# Successive halving: most plans, how far above the best they may be, their share of the time left.
+HALVING_STEPS = ((4, 0.015, 0.35), (2, 0.004, 0.45), (1, 0.0, 0.98))
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,13 @@ class Parameters:
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     hybrid = Hybrid(instance, run)
     hybrid.explore(parameters.rounds)
-    hybrid.insist()
-    hybrid.race()
+    hybrid.retry_or_repair()
+    hybrid.successive_halving()
     return hybrid.outcome()
 
 
 class Round(NamedTuple):
-    choice: Choice
+    choice: ProposedSites
     routed_cost: float | None
 
     def to_dict(self, instance: Instance) -> dict[str, Any]:
@@ -69,54 +71,54 @@ class Hybrid:
         self.seconds = {"location": 0.0, "routing": 0.0}
         self.seeds = itertools.count(run.seed)  # so that a second routing is not the first again
         self.rounds: list[Round] = []
-        self.candidates: list[Candidate] = []  # the cheapest first
+        self.plans: list[RoutedPlan] = []  # the cheapest first
         with self._timed("routing"):
             if not run.should_stop():
                 find_router(run.router)  # loaded now, so that no short routing pays for it
-            self.routing = Routing(instance)
+            self.routing = RoutingStage(instance)
         with self._timed("location"):
-            self.locator = Locator(instance, self.routing.leg)
+            self.locating = LocationStage(instance, self.routing.leg)
 
     def explore(self, most_rounds: int) -> None:
         run, poor = self.run, 0
         if run.start is not None:
-            self._adopt(self.routing.candidate_of(run.start))
+            self._adopt(self.routing.routed_plan_of(run.start))
         exploring = run.stage(FOR_ALL_ROUNDS * run.time_limit)
         while len(self.rounds) < most_rounds and poor < MOST_POOR_ROUNDS:
             if exploring.should_stop() or (choice := self._locate(exploring)) is None:
                 break
-            candidate = self._route(choice, 1 if self.candidates else EFFORT_WITHOUT_A_PLAN)
-            self.rounds.append(Round(choice, candidate.cost if candidate else None))
-            if not self.candidates:
-                self.locator.count_on_less()
-            is_close = candidate and candidate.cost <= (1 + POOR) * self.candidates[0].cost
+            routed = self._route(choice, 1 if self.plans else EFFORT_WITHOUT_A_PLAN)
+            self.rounds.append(Round(choice, routed.cost if routed else None))
+            if not self.plans:
+                self.locating.count_on_less()
+            is_close = routed and routed.cost <= (1 + POOR) * self.plans[0].cost
             poor = 0 if is_close else poor + 1
 
-    def insist(self) -> None:
+    def retry_or_repair(self) -> None:
         """The model's first choice often fills its sites exactly, and is worth a longer try."""
         first = self.rounds[0] if self.rounds else None
         if first and first.routed_cost is None and not self.run.should_stop():
             self._route(first.choice, 2 * EFFORT_WITHOUT_A_PLAN)
-        if not self.candidates and not self.run.should_stop():
+        if not self.plans and not self.run.should_stop():
             with self._timed("routing"):
                 sites = first.choice.facilities if first else None
                 plan = repair(self.instance, self.run.subproblem(), sites)
             if plan is not None:
-                self._keep(self.routing.candidate_of(plan, repaired=True))
+                self._keep(self.routing.routed_plan_of(plan, repaired=True))
 
-    def race(self) -> None:
-        for most, margin, share in HEATS:
-            field = self.candidates[:most]
-            field = [one for one in field if one.cost <= (1 + margin) * field[0].cost]
-            if len(field) < min(2, most):
+    def successive_halving(self) -> None:
+        for most, margin, share in HALVING_STEPS:
+            best = self.plans[:most]
+            best = [one for one in best if one.cost <= (1 + margin) * best[0].cost]
+            if len(best) < min(2, most):
                 continue
-            seconds = share * self.run.time_left / len(field)
-            for candidate in field:
+            seconds = share * self.run.time_left / len(best)
+            for routed in best:
                 if self.run.should_stop():
                     return
                 with self._timed("routing"):
-                    routing = self._subproblem(seconds, share / len(field))
-                    self._keep(self.routing.improve(candidate, routing))
+                    routing = self._subproblem(seconds, share / len(best))
+                    self._keep(self.routing.improve(routed, routing))
 
     def outcome(self) -> Outcome:
         seconds = {stage: round(spent, 3) for stage, spent in self.seconds.items()}
@@ -124,46 +126,46 @@ class Hybrid:
             "location": {"seconds": seconds["location"], "choices": len(self.rounds)},
             "routing": {"seconds": seconds["routing"], "router": self.run.router},
             "rounds": [one.to_dict(self.instance) for one in self.rounds],
-            "repaired": bool(self.candidates and self.candidates[0].repaired),
+            "repaired": bool(self.plans and self.plans[0].repaired),
         }
-        return Outcome(self.candidates[0].plan if self.candidates else None, details=details)
+        return Outcome(self.plans[0].plan if self.plans else None, details=details)
 
-    def _locate(self, exploring: Run) -> Choice | None:
+    def _locate(self, exploring: Run) -> ProposedSites | None:
         """Later rounds get less time than the first, unless the model has shown a need for it."""
         seconds = FOR_FIRST_LOCATION * self.run.time_limit
         if self.rounds:
             usual = self.seconds["location"] / len(self.rounds)
             seconds = max(FOR_A_LOCATION * self.run.time_limit, 1.5 * usual)
         with self._timed("location"):
-            return self.locator.choose(exploring.subproblem(seconds))
+            return self.locating.choose(exploring.subproblem(seconds))
 
-    def _route(self, choice: Choice, effort: int) -> Candidate | None:
+    def _route(self, choice: ProposedSites, effort: int) -> RoutedPlan | None:
         seconds = effort * FOR_A_ROUTING * self.run.time_limit
         with self._timed("routing"):
             routing = self._subproblem(seconds, effort * ITERATIONS_IN_A_ROUND)
-            candidate = self.routing.route(choice, routing)
-        if candidate is not None:
-            self._adopt(candidate)
-        return candidate
+            routed = self.routing.route(choice, routing)
+        if routed is not None:
+            self._adopt(routed)
+        return routed
 
     def _subproblem(self, seconds: float, share_of_iterations: float) -> Run:
         steps = self.run.iterations
         steps = steps and math.ceil(min(1.0, share_of_iterations) * steps)
         return self.run.subproblem(seconds, iterations=steps, seed=next(self.seeds))
 
-    def _adopt(self, candidate: Candidate) -> None:
-        self._keep(candidate)
+    def _adopt(self, routed: RoutedPlan) -> None:
+        self._keep(routed)
         with self._timed("location"):
-            self.locator.learn(candidate)
+            self.locating.learn(routed)
 
-    def _keep(self, candidate: Candidate) -> None:
-        """Of candidates with the same sites, only the cheapest stays."""
-        by_sites: dict[tuple[bytes, ...], Candidate] = {}
-        for one in sorted([candidate, *self.candidates], key=lambda one: one.cost):
-            by_sites.setdefault(tuple(layout.open_depots.tobytes() for layout in one.layouts), one)
-        self.candidates = list(by_sites.values())
-        if self.candidates[0] is candidate:
-            self.run.found(candidate.cost, candidate.plan)
+    def _keep(self, routed: RoutedPlan) -> None:
+        """Of plans with the same sites, only the cheapest stays."""
+        by_sites: dict[tuple[bytes, ...], RoutedPlan] = {}
+        for one in sorted([routed, *self.plans], key=lambda one: one.cost):
+            by_sites.setdefault(tuple(leg.open_depots.tobytes() for leg in one.legs), one)
+        self.plans = list(by_sites.values())
+        if self.plans[0] is routed:
+            self.run.found(routed.cost, routed.plan)
 
     @contextmanager
     def _timed(self, stage: str) -> Iterator[None]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.trips import Layout, trips_cost
+from hybrid_lrp.heuristics.routers.routed_leg import RoutedLeg
+from hybrid_lrp.heuristics.routers.trips import trips_cost
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.legs import Leg
 from hybrid_lrp.instances.solver.reach import bridged, fits_alone, may_serve, usual_vehicle
@@ -45,12 +46,12 @@ class DeliveryEstimates:
         routing[hosting, self.leg.hosts[hosting]] = 0.0
         return routing + self.exact
 
-    def correct(self, layout: Layout) -> None:
+    def correct(self, routed: RoutedLeg) -> None:
         """Price each route found from every depot, and share that among its stops.
 
         A route is opened where the depot fits in best, as in Prins et al. 2007.
         """
-        leg, trips = self.leg, layout.trips
+        leg, trips = self.leg, routed.trips
         if not trips:
             return
         stops = np.concatenate([trip.stops for trip in trips])
@@ -84,7 +85,7 @@ class TrunkEstimates:
         factor = self.found / self.estimated if self.estimated else 1.0
         return np.where(self.may_feed, factor * self.per_visit, np.inf), factor * self.per_unit
 
-    def correct(self, layout: Layout, facilities: Ints) -> None:
-        lanes = layout.assignment, facilities
-        self.estimated += self.per_visit[lanes].sum() + self.per_unit[lanes] @ layout.leg.demand
-        self.found += trips_cost(layout.leg, layout.trips)
+    def correct(self, routed: RoutedLeg, facilities: Ints) -> None:
+        lanes = routed.assignment, facilities
+        self.estimated += self.per_visit[lanes].sum() + self.per_unit[lanes] @ routed.leg.demand
+        self.found += trips_cost(routed.leg, routed.trips)

@@ -8,14 +8,14 @@ import numpy as np
 from hybrid_lrp.formulations.models.location import Fleet, Location, Trunk
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.solver.flows import SiteChoice, facility_choice
 from hybrid_lrp.instances.solver.legs import Leg, trunk_leg
 from hybrid_lrp.instances.solver.reach import largest_load, most_carried, most_served
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import SiteChoice, facility_choice
 from hybrid_lrp.methods.hybrid.estimates import DeliveryEstimates, TrunkEstimates
 from hybrid_lrp.methods.hybrid.groups import Groups, cheapest_lanes, grouped, neighbours, rounded
-from hybrid_lrp.methods.hybrid.mip import Solved, solve_location
-from hybrid_lrp.methods.hybrid.routing import Candidate, Choice
+from hybrid_lrp.methods.hybrid.mip import LocationSolution, solve_location
+from hybrid_lrp.methods.hybrid.routing import ProposedSites, RoutedPlan
 
 GROUPS_FOR_SITES = (50, 400)  # fewest and most; in between, 1.5 for each facility
 GROUPS_FOR_ASSIGNMENT = 1_200
@@ -28,7 +28,7 @@ NARROW_GAP, WIDE_GAP, FEW_FACILITIES = 2e-3, 1e-2, 20
 CAUTION = 0.95
 
 
-class Locator:
+class LocationStage:
     """Proposes choices of sites, never the same twice, and learns from their routes."""
 
     def __init__(self, instance: Instance, leg: Leg) -> None:
@@ -45,7 +45,7 @@ class Locator:
         self.coarse = neighbours(leg, int(np.clip(1.5 * len(leg.depots), *GROUPS_FOR_SITES)))
         self.fine = neighbours(leg, GROUPS_FOR_ASSIGNMENT)
 
-    def choose(self, run: Run) -> Choice | None:
+    def choose(self, run: Run) -> ProposedSites | None:
         """The best choice not yet cut off; None if there is none, or none in the time."""
         cost = self.delivery.costs()
         groups = grouped(self.leg, self.coarse, cost)
@@ -62,7 +62,7 @@ class Locator:
             return self.choose(run)
         self.cut_off.append((sites.facilities, sites.sources))
         shares, feeds = (assigned or sites).shares, (assigned or sites).feeds
-        return Choice(
+        return ProposedSites(
             facilities=np.flatnonzero(sites.facilities),
             facility_of=rounded(shares, cost, self.leg.demand, most_served(self.leg)),
             sources=np.flatnonzero(sites.sources),
@@ -74,13 +74,13 @@ class Locator:
         """After a choice that could not be routed: perhaps no packing fills the vehicles."""
         self.fill *= CAUTION
 
-    def learn(self, candidate: Candidate) -> None:
+    def learn(self, routed: RoutedPlan) -> None:
         """Correct the estimates from the routes found."""
-        self.delivery.correct(candidate.delivery)
-        if self.trunk is not None and candidate.trunk is not None:
-            self.trunk.correct(candidate.trunk, candidate.delivery.open_depots)
+        self.delivery.correct(routed.delivery)
+        if self.trunk is not None and routed.trunk is not None:
+            self.trunk.correct(routed.trunk, routed.delivery.open_depots)
 
-    def _choose_sites(self, groups: Groups, run: Run) -> Solved | None:
+    def _choose_sites(self, groups: Groups, run: Run) -> LocationSolution | None:
         """The fewer facilities will open, the more lanes each group needs."""
         data = self._location(groups)
         count = len(data.facilities)
@@ -91,7 +91,7 @@ class Locator:
         data = replace(data, cost=cost, single_source=self.single_source, cut_off=self.cut_off)
         return solve_location(data, run, NARROW_GAP if count <= FEW_FACILITIES else WIDE_GAP)
 
-    def _assign(self, sites: Solved, cost: Floats, run: Run) -> Solved | None:
+    def _assign(self, sites: LocationSolution, cost: Floats, run: Run) -> LocationSolution | None:
         """With the sites fixed. Groups would pack badly, so where there are any they may split."""
         groups = grouped(self.leg, self.fine, cost)
         data = self._location(groups)
@@ -155,5 +155,5 @@ def _fixed(sites: SiteChoice, is_open: Bools) -> SiteChoice:
     return replace(sites, opening_cost=free, forced_open=is_open, forced_closed=~is_open)
 
 
-def _per_customer(solved: Solved, groups: Groups) -> Solved:
+def _per_customer(solved: LocationSolution, groups: Groups) -> LocationSolution:
     return solved._replace(shares=solved.shares[:, groups.of_customer])

@@ -27,7 +27,7 @@ OPTIONS = {
 }
 
 
-class Solved(NamedTuple):
+class LocationSolution(NamedTuple):
     facilities: Bools
     sources: Bools
     shares: Floats  # [facility, group]
@@ -35,7 +35,7 @@ class Solved(NamedTuple):
     value: float
 
 
-def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
+def solve_location(data: Location, run: Run, gap: float) -> LocationSolution | None:
     if run.should_stop():
         return None
     model = location_model(data)
@@ -57,7 +57,7 @@ def solve_location(data: Location, run: Run, gap: float) -> Solved | None:
         return array
 
     count, sources = len(data.facilities), len(data.trunk.sources) if data.trunk else 0
-    return Solved(
+    return LocationSolution(
         facilities=table(model.open, count) > 0.5,
         sources=table(model.source if data.trunk else (), sources) > 0.5,
         shares=table(model.serve, *data.cost.shape),

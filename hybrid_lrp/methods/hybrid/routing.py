@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers.task import lay_out
-from hybrid_lrp.heuristics.routers.trips import Layout, depot_loads, layout_of, plan_of
+from hybrid_lrp.heuristics.routers.routed_leg import RoutedLeg, plan_of, route_leg, routed_leg_of
+from hybrid_lrp.heuristics.routers.trips import depot_loads
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
@@ -17,7 +17,7 @@ from hybrid_lrp.instances.solver.run import Run
 SHARE_OF_TIME_FOR_TRUNK = 0.1
 
 
-class Choice(NamedTuple):
+class ProposedSites(NamedTuple):
     """What the location stage hands over."""
 
     facilities: Ints
@@ -28,28 +28,28 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class RoutedPlan:
     """A feasible plan."""
 
-    delivery: Layout
-    trunk: Layout | None = None
+    delivery: RoutedLeg
+    trunk: RoutedLeg | None = None
     repaired: bool = False  # its sites are the repair step's
 
     @property
-    def layouts(self) -> list[Layout]:
+    def legs(self) -> list[RoutedLeg]:
         return [self.delivery] if self.trunk is None else [self.delivery, self.trunk]
 
     @property
     def cost(self) -> float:
-        return sum(layout.cost for layout in self.layouts)
+        return sum(leg.cost for leg in self.legs)
 
     @property
     def plan(self) -> Plan:
-        return plan_of(*self.layouts)
+        return plan_of(*self.legs)
 
 
-class Routing:
-    """Turns choices into candidates, and candidates into better ones."""
+class RoutingStage:
+    """Turns proposed sites into plans, and plans into better ones."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.leg = instance, delivery_leg(instance)
@@ -58,16 +58,16 @@ class Routing:
             nobody = np.zeros(0, dtype=np.int64)
             self.leg = _capped(self.leg, largest_load(trunk_leg(instance, nobody, np.zeros(0))))
 
-    def candidate_of(self, plan: Plan, repaired: bool = False) -> Candidate:
-        delivery = layout_of(self.leg, plan)
+    def routed_plan_of(self, plan: Plan, repaired: bool = False) -> RoutedPlan:
+        delivery = routed_leg_of(self.leg, plan)
         if not self.has_trunk:
-            return Candidate(delivery, None, repaired)
-        return Candidate(delivery, layout_of(self._trunk_leg(delivery), plan), repaired)
+            return RoutedPlan(delivery, None, repaired)
+        return RoutedPlan(delivery, routed_leg_of(self._trunk_leg(delivery), plan), repaired)
 
-    def route(self, choice: Choice, run: Run) -> Candidate | None:
+    def route(self, choice: ProposedSites, run: Run) -> RoutedPlan | None:
         if not self.has_trunk:
-            delivery = lay_out(self.leg, choice.facilities, choice.facility_of, run)
-            return Candidate(delivery) if delivery else None
+            delivery = route_leg(self.leg, choice.facilities, choice.facility_of, run)
+            return RoutedPlan(delivery) if delivery else None
         loads = depot_loads(self.leg, choice.facility_of)[choice.facilities]
         leg = trunk_leg(self.instance, choice.facilities, loads)
         planned = self._route_trunk(leg, choice, run)
@@ -80,46 +80,54 @@ class Routing:
         leg = _capped(self.leg, self._room_on(planned, choice.facilities))
         return cheaper(free, self._route_both(leg, choice, planned, run))
 
-    def improve(self, candidate: Candidate, run: Run) -> Candidate:
+    def improve(self, routed: RoutedPlan, run: Run) -> RoutedPlan:
         """Route the same sites again, from the assignment that their routes have reached."""
-        delivery, trunk = candidate.delivery, candidate.trunk
+        delivery, trunk = routed.delivery, routed.trunk
         facilities, run = delivery.open_depots, replace(run, start=plan_of(delivery))
         if trunk is None:
-            again = lay_out(self.leg, facilities, delivery.assignment, run)
-            found = Candidate(again) if again else None
+            again = route_leg(self.leg, facilities, delivery.assignment, run)
+            found = RoutedPlan(again) if again else None
         else:
             source_of = np.full(len(self.leg.depots), -1)
             source_of[facilities] = trunk.assignment
-            choice = Choice(facilities, delivery.assignment, trunk.open_depots, source_of, np.nan)
+            choice = ProposedSites(
+                facilities, delivery.assignment, trunk.open_depots, source_of, np.nan
+            )
             leg = _capped(self.leg, self._room_on(trunk, facilities))
             found = self._route_both(leg, choice, trunk, run)
-        return replace(cheaper(candidate, found) or candidate, repaired=candidate.repaired)
+        return replace(cheaper(routed, found) or routed, repaired=routed.repaired)
 
     def _route_both(
-        self, leg: Leg, choice: Choice, fitting: Layout | None, run: Run
-    ) -> Candidate | None:
+        self, leg: Leg, choice: ProposedSites, fitting: RoutedLeg | None, run: Run
+    ) -> RoutedPlan | None:
         """`fitting` has trunk trips that carry any loads that `leg` allows."""
         delivering = run.stage((1 - SHARE_OF_TIME_FOR_TRUNK) * run.time_left)
-        delivery = lay_out(leg, choice.facilities, choice.facility_of, delivering)
+        delivery = route_leg(leg, choice.facilities, choice.facility_of, delivering)
         if delivery is None:
             return None
         loaded = self._trunk_leg(delivery)
         trunk = self._route_trunk(loaded, choice, run, share_of_time=1.0)
         still_fits = fitting is not None and len(delivery.open_depots) == len(choice.facilities)
-        kept = Candidate(delivery, replace(fitting, leg=loaded)) if fitting and still_fits else None
-        return cheaper(kept, Candidate(delivery, trunk) if trunk else None)
+        kept = (
+            RoutedPlan(delivery, replace(fitting, leg=loaded)) if fitting and still_fits else None
+        )
+        return cheaper(kept, RoutedPlan(delivery, trunk) if trunk else None)
 
-    def _trunk_leg(self, delivery: Layout) -> Leg:
+    def _trunk_leg(self, delivery: RoutedLeg) -> Leg:
         return trunk_leg(self.instance, delivery.open_depots, delivery.loads[delivery.open_depots])
 
     def _route_trunk(
-        self, leg: Leg, choice: Choice, run: Run, share_of_time: float = SHARE_OF_TIME_FOR_TRUNK
-    ) -> Layout | None:
+        self,
+        leg: Leg,
+        choice: ProposedSites,
+        run: Run,
+        share_of_time: float = SHARE_OF_TIME_FOR_TRUNK,
+    ) -> RoutedLeg | None:
         facilities = [self.leg.depots.index[id_] for id_ in leg.stop_ids]
         routing = run.subproblem(share_of_time * run.time_left)
-        return lay_out(leg, choice.sources, choice.source_of[facilities], routing)
+        return route_leg(leg, choice.sources, choice.source_of[facilities], routing)
 
-    def _room_on(self, trunk: Layout, facilities: Ints) -> Floats:
+    def _room_on(self, trunk: RoutedLeg, facilities: Ints) -> Floats:
         """Per facility: its load, and an even share of the room on its trunk trip and source."""
         leg, room = trunk.leg, np.zeros(len(self.leg.depots))
         for vehicle, source, stops in trunk.trips:
@@ -131,7 +139,7 @@ class Routing:
         return room
 
 
-def cheaper(first: Candidate | None, second: Candidate | None) -> Candidate | None:
+def cheaper(first: RoutedPlan | None, second: RoutedPlan | None) -> RoutedPlan | None:
     return second if first is None or (second and second.cost < first.cost) else first
 
 

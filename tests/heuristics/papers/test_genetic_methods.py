@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
-from hybrid_lrp.heuristics.papers.genetic import evolution
+from hybrid_lrp.heuristics.papers.ga_framework import evolution
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.table import find_method
 from tests.strategies import build, instances

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.heuristics.papers.genetic.sites import SiteRules
-from hybrid_lrp.heuristics.papers.two_stage.decoding import Part, Stage, decode
+from hybrid_lrp.heuristics.papers.ga_framework.sites import SiteRules
+from hybrid_lrp.heuristics.papers.two_stage.decoding import Stage, StageGenes, decode
 from hybrid_lrp.heuristics.papers.two_stage.operators import (
     encode_priorities,
     inserted,
@@ -21,7 +21,7 @@ def decoded(priorities, sites, capacity=(10, 10), most=2, unit_cost=UNIT_COST):
     rules = SiteRules(
         np.array([100.0, 200]), np.array(capacity, float), ~everyone, everyone, 0, most
     )
-    stage, part = Stage(rules, unit_cost.T.copy()), Part(np.array(priorities), sites)
+    stage, part = Stage(rules, unit_cost.T.copy()), StageGenes(np.array(priorities), sites)
     transport, cost, faults = decode(stage, part, NEEDS)
     amounts = np.zeros((2, 3))
     np.add.at(amounts, (transport.senders, transport.receivers), transport.amounts)

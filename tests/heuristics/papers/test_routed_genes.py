@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.papers import two_echelon
 from hybrid_lrp.heuristics.papers.location_routing import gga, hga1, hga2, linked_routes, moves
-from hybrid_lrp.heuristics.papers.routed import network
-from hybrid_lrp.heuristics.papers.routed.echelon import Ordering, Rows
+from hybrid_lrp.heuristics.papers.route_decoding import decoder as decoder
+from hybrid_lrp.heuristics.papers.route_decoding.echelon import Ordering, Rows
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import build, instances
 
@@ -113,7 +113,7 @@ def test_the_hybrid_start_is_30_30_40():
 def test_a_two_echelon_mutation_is_two_swaps():
     instance = lrp.generate("two-echelon", customers=30)
     algorithm = prepared(instance, two_echelon.HybridStartAlgorithm, two_echelon.Parameters)
-    parent = two_echelon.Chromosome(np.arange(30), Ordering.RANDOM)
+    parent = two_echelon.EchelonChromosome(np.arange(30), Ordering.RANDOM)
     mutants = [algorithm.mutate(parent).facility_of for _ in range(20)]
     assert all(sorted(mutant) == list(range(30)) for mutant in mutants)
     assert max((mutant != parent.facility_of).sum() for mutant in mutants) == 4
@@ -207,7 +207,7 @@ def test_the_split_is_the_cheapest_by_enumeration(seed):
 
 def after_moves(algorithm, genes, neighbours):
     depot_of, order, decoded = algorithm.evaluate(genes).genes
-    leg = algorithm.echelon.network
+    leg = algorithm.echelon.decoder
     routes = linked_routes.link(leg, depot_of, decoded.is_open, decoded.tour, decoded.vehicle_at)
     assert moves.descend(leg, routes, neighbours)
     return tours(algorithm, Rows(*linked_routes.unlink(routes, depot_of, order)))
@@ -231,7 +231,7 @@ def test_insertion_moves_customer_3_in_front_of_1_as_in_figure_4_1():
 @given(instances("location-routing", customers=9))
 def test_moves_keep_every_limit_and_never_raise_the_cost(instance):
     algorithm = prepared(instance)
-    leg = algorithm.echelon.network
+    leg = algorithm.echelon.decoder
     for start in (algorithm.evaluate(algorithm.create(number)) for number in range(5)):
         if not start.faults:
             depot_of, order, (is_open, _, tour, vehicle_at, *_) = start.genes
@@ -245,7 +245,7 @@ def test_moves_keep_every_limit_and_never_raise_the_cost(instance):
 @pytest.mark.parametrize("center", [None, (50.0, 10.0)])
 @pytest.mark.parametrize("rounding", ["none", "up"])
 def test_distances_computed_on_demand_are_those_of_the_checker(monkeypatch, center, rounding):
-    monkeypatch.setattr(network, "MOST_NODES_IN_A_MATRIX", 0)
+    monkeypatch.setattr(decoder, "MOST_SPOTS_KEPT_DENSE", 0)
     changes = {"distance_rounding": rounding, "distance_factor": 1.3, "trunk_distance_factor": 2}
     instance = lrp.generate("two-echelon", customers=15, center=center).with_changes(changes)
     algorithm = prepared(instance, two_echelon.HybridStartAlgorithm, two_echelon.Parameters)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from hybrid_lrp.heuristics.papers.genetic import operators, selection
-from hybrid_lrp.heuristics.papers.genetic.selection import Individual
-from hybrid_lrp.heuristics.papers.genetic.sites import SiteRules, draw_count, first_sites
+from hybrid_lrp.heuristics.papers.ga_framework import operators
+from hybrid_lrp.heuristics.papers.ga_framework.operators import Individual
+from hybrid_lrp.heuristics.papers.ga_framework.sites import SiteRules, draw_count, first_sites
 
 
 def shares(rule, fitness):
@@ -14,22 +14,22 @@ def shares(rule, fitness):
 
 
 def test_roulette_draws_in_proportion_to_fitness():
-    assert shares(selection.roulette, [1.0, 0, 3, 6]) == pytest.approx([0.1, 0, 0.3, 0.6], abs=0.01)
+    assert shares(operators.roulette, [1.0, 0, 3, 6]) == pytest.approx([0.1, 0, 0.3, 0.6], abs=0.01)
 
 
 def test_a_tournament_is_won_by_the_fitter_of_two():
     # Of the three pairs, the best wins two and the worst none.
-    assert shares(selection.tournament, [5.0, 1, 2]) == pytest.approx([2 / 3, 0, 1 / 3], abs=0.01)
+    assert shares(operators.tournament, [5.0, 1, 2]) == pytest.approx([2 / 3, 0, 1 / 3], abs=0.01)
 
 
 @pytest.mark.parametrize(("costs", "fitness"), [([20, 10, 40], [0.5, 1, 0.25]), ([0, 5], [1, 0])])
 def test_fitness_is_the_inverse_of_cost(costs, fitness):
     population = [Individual(None, float(cost), 0) for cost in costs]
-    assert selection.inverse_cost(population).tolist() == fitness
+    assert operators.inverse_cost(population).tolist() == fitness
 
 
 def test_the_faulty_are_less_fit_than_any_feasible_individual():
-    fitness = selection.discounted(np.array([1.0, 0.6]), np.array([0, 1, 0, 4]))
+    fitness = operators.discounted(np.array([1.0, 0.6]), np.array([0, 1, 0, 4]))
     assert fitness == pytest.approx([1, 0.2, 0.6, 0.1])
 
 
@@ -38,13 +38,13 @@ def test_the_faulty_are_less_fit_than_any_feasible_individual():
     [([9, 9, 10, 12], [5, 5, 10, 20]), ([6, 11, 11, 12], [0, 12.5, 12.5, 15]), ([3, 3], [3, 3])],
 )
 def test_linear_scaling_doubles_the_best_unless_the_worst_would_go_below_zero(fitness, scaled):
-    assert selection.linearly_scaled(np.array(fitness, float), 2.0) == pytest.approx(scaled)
+    assert operators.linearly_scaled(np.array(fitness, float), 2.0) == pytest.approx(scaled)
 
 
 def test_a_new_child_replaces_the_worst_only_if_it_is_better():
     parents = [Individual("a", 5, 0), Individual("b", 1, 2), Individual("c", 8, 0)]
     children = [Individual("d", 7, 0), parents[0], Individual("e", 9, 0)]
-    assert [one.genes for one in selection.survivors(parents, children)] == ["a", "d", "c"]
+    assert [one.genes for one in operators.survivors(parents, children)] == ["a", "d", "c"]
 
 
 def test_uniform_crossover_follows_its_mask():

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.papers.siting.rounds import first_that_fit
-from hybrid_lrp.heuristics.papers.siting.tour_costs import Cycle, Tariff, Tour
+from hybrid_lrp.heuristics.papers.siting.tour_costs import Cycle, Tariff, TourFigures
 from hybrid_lrp.heuristics.papers.siting.tours import delivery_tours, tour_details
 from hybrid_lrp.heuristics.routers import ROUTERS
 from hybrid_lrp.instances.examples import example
@@ -190,14 +190,19 @@ def test_a_facility_is_spliced_in_where_the_detour_is_least():
     corners = [{"id": f"{x}{y}", "x": x, "y": y} for x, y in [(0, 0), (0, 6), (6, 6), (6, 0)]]
     instance = on_a_line([{"id": "F", "x": 10, "y": 3}], corners)
     cycle = Cycle(instance.distances, instance.places("customer"), np.array([0.0, 0, 0, 2]))
-    assert cycle.spliced(instance.places("facility")[0]) == (Tour(4, 2, 28, 10), Tour(4, 2, 28, 46))
+    assert cycle.spliced(instance.places("facility")[0]) == (
+        TourFigures(4, 2, 28, 10),
+        TourFigures(4, 2, 28, 46),
+    )
 
 
 def test_trip_costs_of_the_first_round_of_table_3():
     """The table rounds its minutes, which moves each cost by under half a hryvnia."""
     tariff = Tariff()
     assert tariff.trunk_cost(10, 18_450) == pytest.approx(564.00, abs=0.6)
-    assert tariff.tour_cost(Tour(15, 18_450, 33.1, 327_220)) == pytest.approx(1000.30, abs=0.6)
+    assert tariff.tour_cost(TourFigures(15, 18_450, 33.1, 327_220)) == pytest.approx(
+        1000.30, abs=0.6
+    )
 
 
 @pytest.mark.parametrize("router", ROUTERS)

@@ -10,14 +10,16 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.routers import ROUTERS
+from hybrid_lrp.heuristics.routers.ants import AntParameters, new_colony, new_walk
 from hybrid_lrp.heuristics.routers.ants.kernels import run_cycles
-from hybrid_lrp.heuristics.routers.ants.system import AntParameters, new_colony, new_walk
-from hybrid_lrp.heuristics.routers.or_tools.integers import Ruler
+from hybrid_lrp.heuristics.routers.or_tools.model import IntegerScale
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
+from hybrid_lrp.heuristics.routers.routed_leg import plan_of, route_leg
 from hybrid_lrp.heuristics.routers.savings import savings_trips
-from hybrid_lrp.heuristics.routers.task import Spare, lay_out, tour_task
-from hybrid_lrp.heuristics.routers.trips import plan_of
+from hybrid_lrp.heuristics.routers.task import compile_task
+from hybrid_lrp.heuristics.routers.trips import Spare, tour_leg, with_most_routes
 from hybrid_lrp.instances.arrays import with_tolerance
+from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.solver.legs import delivery_leg
 from hybrid_lrp.instances.solver.run import Run
@@ -48,7 +50,7 @@ def routed(instance, router, assignment=None, leg=None, start=None):
     leg = leg or delivery_leg(instance)
     assignment = np.array(assignment or [0] * len(leg.stop_ids))
     run = Run(iterations=ITERATIONS[router], router=router, start=start)
-    layout = lay_out(leg, np.arange(len(leg.depots)), assignment, run)
+    layout = route_leg(leg, np.arange(len(leg.depots)), assignment, run)
     checked = lrp.check(instance, plan_of(layout))
     assert checked.feasible, checked.violations
     assert checked.objective == pytest.approx(layout.cost, rel=1e-9)
@@ -75,8 +77,8 @@ def test_or_tools_itself_makes_an_exact_fit():
 @pytest.mark.parametrize("unit", [1e-9, 1e-3, 1, 1e6, 1e15])
 def test_integers_keep_a_fit_and_refuse_an_excess(unit):
     amounts, limits = np.array([0.1, 0.2, 0.2000001]) * unit, np.array([0.3, 999999999]) * unit
-    ruler = Ruler(with_tolerance(limits), amounts.sum())
-    (a, b, c), (small, large) = ruler.amounts(amounts), ruler.limits(with_tolerance(limits))
+    scale = IntegerScale(with_tolerance(limits), amounts.sum())
+    (a, b, c), (small, large) = scale.amounts(amounts), scale.limits(with_tolerance(limits))
     assert a + b <= small < a + c
     assert a + b + c <= large
 
@@ -182,7 +184,7 @@ def test_a_stopped_run_still_gives_its_first_trips(router):
     leg = delivery_leg(network(at(POINTS, demand=1), [{"id": "van", "capacity": 3}]))
     run = Run(router=router)
     run.stop()
-    assert lay_out(leg, np.array([0]), np.zeros(8, int), run).assignment.tolist() == [0] * 8
+    assert route_leg(leg, np.array([0]), np.zeros(8, int), run).assignment.tolist() == [0] * 8
 
 
 def test_or_tools_models_are_freed():
@@ -197,6 +199,12 @@ def test_savings_merge_the_largest_saving_first():
     leg = delivery_leg(network(customers, [{"id": "van", "capacity": 2}]))
     task = Spare(leg, np.array([0])).task(np.array([0]), np.arange(4))
     assert sorted(sorted(t.stops) for t in savings_trips(task, Run(), (1.0,))) == [[0, 1], [2, 3]]
+
+
+def tour_task(matrix):
+    """One round trip from the last of three places."""
+    lanes = ListedDistances(3, *np.indices((3, 3)).reshape(2, -1), matrix.ravel())
+    return compile_task(with_most_routes(tour_leg(lanes, 2, np.arange(2)), 1))
 
 
 def test_one_ant_cycle_evaporates_and_then_lays_its_trail():

@@ -3,6 +3,7 @@
 import math
 import threading
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,15 @@ from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.start import pricer_for, try_first_sets
 from hybrid_lrp.heuristics.flows.transport import Stopped, poll
-from hybrid_lrp.heuristics.flows.walk import Walker
+from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.flows import flow_view
+from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
 from hybrid_lrp.methods.flow_search.cores import Cores
 from hybrid_lrp.methods.flow_search.location_cores import LocationCores
-from hybrid_lrp.methods.flow_search.parameters import Parameters
 from hybrid_lrp.methods.flow_search.schedule_cores import ScheduleCores
 
 LAGRANGIAN_STEPS, LAGRANGIAN_SHARE = (50, 600), 0.2  # the share is of the time left
@@ -30,7 +31,15 @@ KICK_SHARE, RELAXED_SHARE = 0.4, 0.3
 CORE_ITERATIONS = 100  # what a core counts for
 
 
-class Team:
+@dataclass(frozen=True)
+class Parameters:
+    patience: int = parameter(8, "Steps without a better open set that end a walk.", least=1)
+    core_lanes: int = parameter(
+        1500, "Lanes in the first core that HiGHS solves. With 0 there are no cores."
+    )
+
+
+class SharedFlowSearch:
     """The problem in all its forms, and the best solution of any worker."""
 
     def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
@@ -48,7 +57,7 @@ class Team:
         self._lock = threading.Lock()
 
     def exchange(self, pricer: Pricer[Any]) -> None:
-        """Give the pricer's solution to the team and the run, or the team's to the pricer."""
+        """Make the pricer's solution the incumbent, or else give the incumbent to the pricer."""
         with self._lock:
             if pricer.best_cost < self._best[1]:
                 self._best = pricer.best, pricer.best_cost
@@ -56,33 +65,35 @@ class Team:
             pricer.offer(*self._best)
 
 
-class Searcher:
-    def __init__(self, team: Team, pricer: Pricer[Any], number: int) -> None:
-        self.team, self.pricer, self.run = team, pricer, team.run
-        self.rng = np.random.default_rng([team.run.seed, number])
-        self.walker = Walker(pricer, self.rng, team.parameters.patience)
-        lanes = team.parameters.core_lanes
+class FlowWorker:
+    def __init__(self, shared: SharedFlowSearch, pricer: Pricer[Any], number: int) -> None:
+        self.shared, self.pricer, self.run = shared, pricer, shared.run
+        self.rng = np.random.default_rng([shared.run.seed, number])
+        self.tabu = TabuSearch(pricer, self.rng, shared.parameters.patience)
+        lanes = shared.parameters.core_lanes
         self.cores: Cores = (
-            ScheduleCores(team.instance, self.walker, lanes, team.view)
-            if isinstance(team.view, StockNetwork)
-            else LocationCores(team.instance, self.walker, lanes, team.location, team.lagrangian)
+            ScheduleCores(shared.instance, self.tabu, lanes, shared.view)
+            if isinstance(shared.view, StockNetwork)
+            else LocationCores(
+                shared.instance, self.tabu, lanes, shared.location, shared.lagrangian
+            )
         )
-        self._is_timed = math.isfinite(team.run.time_limit)
+        self._is_timed = math.isfinite(shared.run.time_limit)
         self._shares = True
         self._resume = number == 0  # whether the next walk starts at the best set, unchanged
 
     def begin(self) -> None:
         """Get a first plan at once, and a better one from the Lagrangian relaxation."""
-        lagrangian, run = self.team.lagrangian, self.run
-        try_first_sets(self.walker, lagrangian.opening, run)
+        lagrangian, run = self.shared.lagrangian, self.run
+        try_first_sets(self.tabu, lagrangian.opening, run)
         self.share()
         steps = np.clip(run.iterations or LAGRANGIAN_STEPS[1], *LAGRANGIAN_STEPS)
         lagrangian.ascend(run.stage(LAGRANGIAN_SHARE * run.time_left), int(steps))
-        self.walker.refine_set(self.walker.fitted(lagrangian.opening), run)
+        self.tabu.refine_set(self.tabu.fitted(lagrangian.opening), run)
 
     def share(self) -> None:
         if self._shares:
-            self.team.exchange(self.pricer)
+            self.shared.exchange(self.pricer)
         else:
             self.run.found(self.pricer.best_cost)
 
@@ -90,7 +101,7 @@ class Searcher:
         """Walks and cores take turns; only those that bring nothing count against their share."""
         if together and not self._is_timed:  # no worker's pace may steer another
             self._shares, self.run = False, self.run.subproblem(gap=self.run.gap)
-            self.run.proved(self.team.lagrangian.bound, "lagrangian")
+            self.run.proved(self.shared.lagrangian.bound, "lagrangian")
         turns, wasted = (self._walk, self._core), np.zeros(2)
         shares = np.array([1 - self.cores.share, self.cores.share])
         while not (self.run.should_stop() or self.cores.exhausted) and self._left() > 0:
@@ -108,7 +119,7 @@ class Searcher:
             self.run.stop()
 
     def _iterations(self) -> int:
-        return self.walker.priced + CORE_ITERATIONS * self.cores.tried
+        return self.tabu.priced + CORE_ITERATIONS * self.cores.tried
 
     def _left(self) -> float:
         return math.inf if self.run.iterations is None else self.run.iterations - self._iterations()
@@ -121,35 +132,35 @@ class Searcher:
         seconds = max(WALK_SHARE * self.run.time_left, SHORTEST_WALK)
         (start, held), self._resume = self._next_start(), True
         with suppress(Stopped):
-            most_priced = self.walker.priced + self._left()
-            self.walker.walk(start, self.run.stage(seconds), most_priced, held)
+            most_priced = self.tabu.priced + self._left()
+            self.tabu.walk(start, self.run.stage(seconds), most_priced, held)
             self._resume = False
-        self.walker.refine(self.run)
+        self.tabu.refine(self.run)
 
     def _next_start(self) -> tuple[Bools, Bools | None]:
         """An open set to walk from, and the sites that the walk may not change at first."""
-        sets, draw = self.walker.best_sets(1), self.rng.random()
+        sets, draw = self.tabu.best_sets(1), self.rng.random()
         if sets and self._resume:
             return sets[0], None
         if self._resume and self.pricer.best is not None:
             return self.pricer.sites_of(self.pricer.best), None
         if sets and draw < KICK_SHARE:
-            start = self.walker.kicked(sets[0], self.run)
+            start = self.tabu.kicked(sets[0], self.run)
             return start, start != sets[0]
         if draw > 1 - RELAXED_SHARE:
-            recent = self.team.lagrangian.recent_openings
-            return self.walker.fitted(recent[self.rng.integers(len(recent))]), None
+            recent = self.shared.lagrangian.recent_openings
+            return self.tabu.fitted(recent[self.rng.integers(len(recent))]), None
         return self._blended_set(), None
 
     def _blended_set(self) -> Bools:
         """Something between the best solution's set and the relaxation's average one."""
-        average, best = self.team.lagrangian.opening, self.pricer.best
+        average, best = self.shared.lagrangian.opening, self.pricer.best
         wish = average
         if best is not None:
             wish = average + self.rng.random() * (self.pricer.sites_of(best) - average)
         # Noise beyond a half changes even sites on which the two agree: a few of them.
         beyond = self.rng.random() * min(0.5, 6 / max(len(wish), 1))
-        return self.walker.fitted(wish + self.rng.uniform(-1, 1, len(wish)) * (0.5 + beyond))
+        return self.tabu.fitted(wish + self.rng.uniform(-1, 1, len(wish)) * (0.5 + beyond))
 
     def _core(self) -> None:
         self.cores.improve(self.run)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
-from hybrid_lrp.instances.solver.flows import SiteChoice
 from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 
 class SiteRules(NamedTuple):

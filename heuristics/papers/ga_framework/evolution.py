@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
-from hybrid_lrp.heuristics.papers.genetic.algorithm import GeneticAlgorithm, Population
-from hybrid_lrp.heuristics.papers.genetic.selection import Genes, Individual, rank, survivors
-from hybrid_lrp.heuristics.papers.repair import repair
+from hybrid_lrp.heuristics.papers.ga_framework.algorithm import GeneticAlgorithm, Individuals
+from hybrid_lrp.heuristics.papers.ga_framework.operators import Genes, Individual, rank, survivors
+from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Outcome
@@ -27,21 +27,21 @@ class Interrupted(Exception):
 
 def evolve(instance: Instance, algorithm: GeneticAlgorithm[Genes]) -> Outcome:
     """Run a genetic algorithm."""
-    evolution = Evolution(algorithm)
+    genetic_run = GeneticRun(algorithm)
     with suppress(Interrupted):
-        evolution.breed()
-    return evolution.outcome(instance)
+        genetic_run.breed()
+    return genetic_run.outcome(instance)
 
 
 def sample(instance: Instance, algorithm: GeneticAlgorithm[Genes]) -> Outcome:
     """Run its baseline, in which every generation is a new first one."""
-    evolution = Evolution(algorithm)
+    genetic_run = GeneticRun(algorithm)
     with suppress(Interrupted):
-        evolution.restart_repeatedly()
-    return evolution.outcome(instance)
+        genetic_run.restart_repeatedly()
+    return genetic_run.outcome(instance)
 
 
-class Evolution(Generic[Genes]):
+class GeneticRun(Generic[Genes]):
     def __init__(self, algorithm: GeneticAlgorithm[Genes]) -> None:
         self.algorithm = algorithm
         self.run = run = algorithm.run
@@ -60,7 +60,7 @@ class Evolution(Generic[Genes]):
             self._stop_if_due()
         population = list(self._starts())
         while self._next_generation():
-            children: Population[Genes] = []
+            children: Individuals[Genes] = []
             for first, second in self._timed("selection", algorithm.couples, population).tolist():
                 children += self._children(population[first], population[second])
             population = self._timed("replacement", survivors, population, children)

@@ -6,13 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic.sites import draw_sites
-from hybrid_lrp.heuristics.papers.routed.assignment import mend
-from hybrid_lrp.heuristics.papers.routed.network import NONE, fill_matrix, kernel_network
-from hybrid_lrp.heuristics.papers.routed.ordering import grouped_by_depot, take_nearest
-from hybrid_lrp.heuristics.papers.routed.pricing import close_and_price
-from hybrid_lrp.heuristics.papers.routed.reach import nearest_depots, rule_out_far_depots
-from hybrid_lrp.heuristics.papers.routed.split import split
+from hybrid_lrp.heuristics.papers.ga_framework.sites import draw_sites
+from hybrid_lrp.heuristics.papers.route_decoding.assignment import (
+    close_and_price,
+    mend,
+    nearest_depots,
+)
+from hybrid_lrp.heuristics.papers.route_decoding.decoder import (
+    NONE,
+    decoder_of,
+    fill_matrix,
+    rule_out_far_depots,
+)
+from hybrid_lrp.heuristics.papers.route_decoding.ordering import grouped_by_depot, take_nearest
+from hybrid_lrp.heuristics.papers.route_decoding.split import split
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.plan import Route
 from hybrid_lrp.instances.solver.legs import Leg, Trip
@@ -54,52 +61,47 @@ class Rows(NamedTuple):
 class Echelon:
     def __init__(self, leg: Leg, run: Run, rng: np.random.Generator, state: RandomState) -> None:
         self.leg, self.run, self.rng, self.state = leg, run, rng, state
-        self.network = kernel_network(leg)
+        self.decoder = decoder_of(leg)
 
     def preparation(self) -> Iterator[None]:
-        network, stops = self.network, len(self.network.demand)
-        yield from fill_matrix(self.leg, network.lanes.matrix)
-        if network.fleet.farthest < np.inf:
-            step = 1 + LANES_BETWEEN_POLLS // (1 + len(network.hosts))
-            for first in range(0, stops, step):
-                rule_out_far_depots(network, first, min(first + step, stops))
-                yield
+        yield from fill_matrix(self.leg, self.decoder)
+        yield from rule_out_far_depots(self.leg, self.decoder)
 
     def drawn(self, stops: Ints, nearest: bool, ranking: Ints | None = None) -> Ints:
         """An assignment to a few depots drawn from a ranking: to the `nearest`, or at random."""
-        network = self.network
-        need = float(network.depot_demand[stops].sum())
-        depots = np.flatnonzero(draw_sites(self.rng, network.depots, need, ranking))
+        decoder = self.decoder
+        need = float(decoder.leg.stops["depot_demand"][stops].sum())
+        depots = np.flatnonzero(draw_sites(self.rng, decoder.depots, need, ranking))
         if nearest:
-            return nearest_depots(network, depots, stops)
-        depot_of = np.full(len(network.demand), NONE)
+            return nearest_depots(decoder, depots, stops)
+        depot_of = np.full(len(decoder.leg.stops), NONE)
         if len(depots):
             depot_of[stops] = self.rng.choice(depots, len(stops))
         return depot_of
 
     def arranged(self, depot_of: Ints, stops: Ints, ordering: Ordering) -> Rows:
         """The assignment, mended, with each depot's stops put in order."""
-        network, order = self.network, self.rng.permutation(stops)
+        decoder, order = self.decoder, self.rng.permutation(stops)
         if ordering is Ordering.RANDOM:
             return Rows(depot_of, order)
         depot_of = depot_of.copy()
-        mend(network, depot_of, order, self.state)
-        order, routed = grouped_by_depot(network, depot_of, order)
+        mend(decoder, depot_of, order, self.state)
+        order, routed = grouped_by_depot(decoder, depot_of, order)
         step, from_depot = 1 + LANES_BETWEEN_POLLS // (1 + routed), ordering is Ordering.SAVINGS
         for first in range(0, routed, step):
             if first and self.run.should_stop():
                 break
             last = min(first + step, routed)
-            take_nearest(network, depot_of, order[:routed], from_depot, first, last)
+            take_nearest(decoder, depot_of, order[:routed], from_depot, first, last)
         return Rows(depot_of, order)
 
     def decode(self, rows: Rows) -> Rows:
         """The rows, mended, with what they decode to."""
-        network, depot_of, order = self.network, rows.depot_of.copy(), rows.order
-        is_open, stranded = mend(network, depot_of, order, self.state)
-        loads, depot_cost, miscount = close_and_price(network, depot_of, order, is_open)
-        grouped, routed = grouped_by_depot(network, depot_of, order)
-        vehicle_at, route_cost, missed = split(network, depot_of, grouped[:routed])
+        decoder, depot_of, order = self.decoder, rows.depot_of.copy(), rows.order
+        is_open, stranded = mend(decoder, depot_of, order, self.state)
+        loads, depot_cost, miscount = close_and_price(decoder, depot_of, order, is_open)
+        grouped, routed = grouped_by_depot(decoder, depot_of, order)
+        vehicle_at, route_cost, missed = split(decoder, depot_of, grouped[:routed])
         cost, faults = depot_cost + route_cost, stranded + miscount + missed
         decoded = Decoded(is_open, loads, grouped[:routed], vehicle_at, cost, faults)
         return Rows(depot_of, order, decoded)

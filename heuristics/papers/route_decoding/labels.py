@@ -8,7 +8,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, inline
 
 
-class Labels(NamedTuple):
+class SplitLabels(NamedTuple):
     """Position `p` has the labels from `p * width` on. The very last label is the `draft`."""
 
     width: int
@@ -22,10 +22,10 @@ class Labels(NamedTuple):
 
 
 @inline
-def new_labels(positions: int, width: int, types: int) -> Labels:
+def new_labels(positions: int, width: int, types: int) -> SplitLabels:
     """Room for labels, of which only the first exists: nothing done, at no cost."""
     count = positions * width + 1
-    labels = Labels(
+    labels = SplitLabels(
         width,
         np.zeros(positions, np.int64),
         np.zeros(count),
@@ -40,12 +40,12 @@ def new_labels(positions: int, width: int, types: int) -> Labels:
 
 
 @hot
-def draft(labels: Labels) -> int:
+def draft(labels: SplitLabels) -> int:
     return len(labels.cost) - 1
 
 
 @hot
-def copy_label(labels: Labels, origin: int, target: int) -> None:
+def copy_label(labels: SplitLabels, origin: int, target: int) -> None:
     labels.cost[target], labels.fleet_used[target] = labels.cost[origin], labels.fleet_used[origin]
     labels.routes[target] = labels.routes[origin]
     labels.parent[target], labels.vehicle[target] = labels.parent[origin], labels.vehicle[origin]
@@ -54,7 +54,7 @@ def copy_label(labels: Labels, origin: int, target: int) -> None:
 
 
 @hot
-def offer_draft(labels: Labels, position: int) -> None:
+def offer_draft(labels: SplitLabels, position: int) -> None:
     """Keep the draft unless a label beats it. A full position keeps its thriftiest and cheapest."""
     new, first = draft(labels), position * labels.width
     for label in range(first + labels.sizes[position] - 1, first - 1, -1):
@@ -79,7 +79,7 @@ def offer_draft(labels: Labels, position: int) -> None:
 
 
 @hot
-def cheapest_label(labels: Labels, position: int) -> int:
+def cheapest_label(labels: SplitLabels, position: int) -> int:
     first = cheapest = position * labels.width
     for label in range(first, first + labels.sizes[position]):
         if labels.cost[label] < labels.cost[cheapest]:
@@ -88,12 +88,12 @@ def cheapest_label(labels: Labels, position: int) -> int:
 
 
 @hot
-def _thrift(labels: Labels, label: int) -> tuple[int, float, float]:
+def _thrift(labels: SplitLabels, label: int) -> tuple[int, float, float]:
     return labels.routes[label], labels.fleet_used[label], labels.cost[label]
 
 
 @hot
-def _dominates(labels: Labels, label: int, other: int) -> bool:
+def _dominates(labels: SplitLabels, label: int, other: int) -> bool:
     if labels.cost[label] > labels.cost[other] or labels.routes[label] > labels.routes[other]:
         return False
     for vehicle in range(labels.used.shape[1]):

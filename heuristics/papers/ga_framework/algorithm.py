@@ -1,13 +1,13 @@
-"""What a paper's algorithm tells `evolution`: its chromosome, its operators and its habits."""
+"""What a paper's algorithm tells `evolution`: its parameters, chromosome and operators."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Generic
+from dataclasses import dataclass
+from typing import Any, Generic
 
 import numpy as np
 
-from hybrid_lrp.heuristics.papers.genetic.parameters import GeneticParameters
-from hybrid_lrp.heuristics.papers.genetic.selection import (
+from hybrid_lrp.heuristics.papers.ga_framework.operators import (
     SELECTION_RULES,
     Genes,
     Individual,
@@ -16,10 +16,43 @@ from hybrid_lrp.heuristics.papers.genetic.selection import (
 )
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.random import random_state
 from hybrid_lrp.instances.solver.run import Run
 
-Population = list[Individual[Genes]]
+MOST_CHROMOSOMES = 100_000
+Individuals = list[Individual[Genes]]
+
+
+def population_size(default: int) -> Any:
+    return parameter(default, "Chromosomes in the population.", least=2, most=MOST_CHROMOSOMES)
+
+
+def generation_count(default: int) -> Any:
+    return parameter(default, "Generations after the first. `iterations` overrides it.")
+
+
+def crossover_rate(default: float) -> Any:
+    return parameter(default, "Chance that two parents are crossed.", most=1)
+
+
+def mutation_rate(default: float) -> Any:
+    return parameter(default, "Chance that a child is mutated.", most=1)
+
+
+def selection_rule(default: str) -> Any:
+    return parameter(default, "How parents are drawn.", choices=("roulette", "tournament"))
+
+
+@dataclass(frozen=True)
+class GeneticParameters:
+    """Each algorithm gives these its paper's defaults, by the functions above."""
+
+    population: int
+    generations: int
+    crossover: float
+    mutation: float
+    selection: str
 
 
 class GeneticAlgorithm(ABC, Generic[Genes]):
@@ -72,17 +105,17 @@ class GeneticAlgorithm(ABC, Generic[Genes]):
         """The time to keep for writing out and checking the plan, where that is notable."""
         return 0.0
 
-    def fitness(self, feasible: Population[Genes]) -> Floats:
+    def fitness(self, feasible: Individuals[Genes]) -> Floats:
         """For each feasible individual a number, the greater the better."""
         return inverse_cost(feasible)
 
-    def select(self, population: Population[Genes], count: int) -> Ints:
+    def select(self, population: Individuals[Genes], count: int) -> Ints:
         """Positions in the population, drawn by the `selection` rule."""
         faults = np.array([individual.faults for individual in population])
         feasible = [individual for individual in population if not individual.faults]
         fitness = discounted(self.fitness(feasible) if feasible else np.empty(0), faults)
         return SELECTION_RULES[self.parameters.selection](self.rng, fitness, count)
 
-    def couples(self, population: Population[Genes]) -> Ints:
+    def couples(self, population: Individuals[Genes]) -> Ints:
         """A row of two positions for each pair of parents."""
         return self.select(population, self.size + self.size % 2).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""How the genetic algorithms decode an assignment and an order of stops into routes."""
