@@ -1,30 +1,30 @@
-"""What to branch on: sums of features that are whole in every plan."""
+"""What to branch on: sums of variables that are whole in every plan."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.columns.features import Features, Row
+from hybrid_lrp.formulations.pricing.variables import MasterRow, OriginalVariables
 from hybrid_lrp.instances.arrays import Floats, Ints
 
 CLEARLY_FRACTIONAL, BARELY_FRACTIONAL = 0.1, 1e-5
 
 
-class Split(NamedTuple):
-    features: Ints
+class Disjunction(NamedTuple):
+    variables: Ints
     value: float  # of their sum in the LP
 
-    def rows(self, features: Features) -> tuple[Row, Row]:
-        below, term = math.floor(self.value), (1, self.features)
-        return features.at_most(below, term), features.at_least(below + 1, term)
+    def rows(self, variables: OriginalVariables) -> tuple[MasterRow, MasterRow]:
+        below, term = math.floor(self.value), (1, self.variables)
+        return variables.at_most(below, term), variables.at_least(below + 1, term)
 
 
 class Branching:
     """Families of sums, each an array [sum, term]. Those that decide most of the cost are first."""
 
-    def __init__(self, features: Features, facility_room: Floats) -> None:
-        delivery, trunk = features.delivery, features.trunk
+    def __init__(self, variables: OriginalVariables, facility_room: Floats) -> None:
+        delivery, trunk = variables.delivery, variables.trunk
         families = [
             delivery.open[None],
             *_by_size(delivery.open, facility_room),
@@ -45,14 +45,14 @@ class Branching:
         ]
         self.families = [family for family in families if family.size]
 
-    def choose(self, values: Floats, precise: bool = True) -> Split | None:
+    def choose(self, values: Floats, precise: bool = True) -> Disjunction | None:
         """The most fractional sum of the first family that has one."""
         for least in (CLEARLY_FRACTIONAL, BARELY_FRACTIONAL) if precise else (CLEARLY_FRACTIONAL,):
             for family in self.families:
                 sums = values[family].sum(axis=1)
                 distance = np.abs(sums - np.round(sums))
                 if distance.max() > least:
-                    return Split(family[distance.argmax()], float(sums[distance.argmax()]))
+                    return Disjunction(family[distance.argmax()], float(sums[distance.argmax()]))
         return None
 
 

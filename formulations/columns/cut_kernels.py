@@ -8,7 +8,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 
-class Traffic(NamedTuple):
+class SupportGraph(NamedTuple):
     """How often the master drives between two customers, either way, in compressed rows."""
 
     starts: Ints
@@ -18,7 +18,7 @@ class Traffic(NamedTuple):
 
 @kernel
 def grow_sets(
-    traffic: Traffic, demand: Floats, held: Floats, bias: float, members: Ints, sizes: Ints
+    support: SupportGraph, demand: Floats, held: Floats, bias: float, members: Ints, sizes: Ints
 ) -> Floats:
     """Grow a set from each customer, and give the violation of its worst beginning.
 
@@ -40,11 +40,11 @@ def grow_sets(
                 vehicles += 1
             if inside - size + vehicles > violations[seed] + 1e-6:
                 violations[seed], sizes[seed] = inside - size + vehicles, size
-            for at in range(traffic.starts[newest], traffic.starts[newest + 1]):
-                if attached[traffic.others[at]] == 0:
-                    border[waiting] = traffic.others[at]
+            for at in range(support.starts[newest], support.starts[newest + 1]):
+                if attached[support.others[at]] == 0:
+                    border[waiting] = support.others[at]
                     waiting += 1
-                attached[traffic.others[at]] += traffic.amounts[at]
+                attached[support.others[at]] += support.amounts[at]
             if waiting == 0:
                 break
     return violations

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid_lrp.formulations import counting
-from hybrid_lrp.formulations.columns.cut_kernels import Traffic, grow_sets
-from hybrid_lrp.formulations.columns.features import Features, Row
-from hybrid_lrp.formulations.columns.network import Network
+from hybrid_lrp.formulations.columns.cut_kernels import SupportGraph, grow_sets
+from hybrid_lrp.formulations.pricing.network import PricingNetwork
+from hybrid_lrp.formulations.pricing.variables import MasterRow, OriginalVariables
 from hybrid_lrp.instances.arrays import Floats, Ints
 
 LEAST_VIOLATION = 0.02
@@ -16,49 +16,59 @@ LARGEST_SET = 120  # a cut has a term for each pair of its customers
 MOST_OVERLAP = 0.8  # between two sets of one round
 
 
-def broken_ties(features: Features, values: Floats, by: float) -> list[Row]:
+def broken_ties(variables: OriginalVariables, values: Floats, by: float) -> list[MasterRow]:
     """A stop is served from a depot no more than that is open: each stop's worst such row."""
     rows = []
-    for on in (features.delivery, features.trunk):
+    for on in (variables.delivery, variables.trunk):
         if on.visits.size:
             excess = values[on.visits] - values[on.open, None]
             for stop in np.flatnonzero(excess.max(axis=0) > by):
                 depot = excess[:, stop].argmax()
                 tied = np.array([on.open[depot], on.visits[depot, stop]])
-                rows.append(Row(tied, np.array([1.0, -1.0]), 0.0, lazy=True))
+                rows.append(MasterRow(tied, np.array([1.0, -1.0]), 0.0, lazy=True))
     return rows
 
 
-def broken_cuts(network: Network, features: Features, values: Floats) -> list[Row]:
-    covers = _broken_covers(network, features, values)
-    return [*covers, *_broken_capacities(network, features, values)]
+def broken_cuts(
+    network: PricingNetwork, variables: OriginalVariables, values: Floats
+) -> list[MasterRow]:
+    covers = _broken_covers(network, variables, values)
+    return [*covers, *_broken_capacities(network, variables, values)]
 
 
-def _broken_covers(network: Network, features: Features, values: Floats) -> Iterator[Row]:
+def _broken_covers(
+    network: PricingNetwork, variables: OriginalVariables, values: Floats
+) -> Iterator[MasterRow]:
     """If some sites cannot hold all demand, enough of the others must open to hold the rest."""
-    tiers = [(features.delivery.open, network.facility_room)]
+    tiers = [(variables.delivery.open, network.facility_room)]
     if network.trunk is not None:
-        tiers.append((features.trunk.open, network.source_room))
+        tiers.append((variables.trunk.open, network.source_room))
     for is_open, room in tiers:
         for order in (np.lexsort((room, -values[is_open])), np.argsort(room, kind="stable")):
-            yield from _worst_cover(features, values, is_open[order], room[order], network)
+            yield from _worst_cover(variables, values, is_open[order], room[order], network)
 
 
 def _worst_cover(
-    features: Features, values: Floats, is_open: Ints, room: Floats, network: Network
-) -> Iterator[Row]:
+    variables: OriginalVariables,
+    values: Floats,
+    is_open: Ints,
+    room: Floats,
+    network: PricingNetwork,
+) -> Iterator[MasterRow]:
     """Of the covers that leave out a beginning of these sites, the most violated."""
     rest = network.total_demand * (1 - counting.COUNT_TOLERANCE) - np.cumsum(room) + room
     needed = [counting.fewest_to_hold(room[first:], left) for first, left in enumerate(rest)]
     violation = needed - np.cumsum(values[is_open][::-1])[::-1]
     if len(violation) and violation.max() > LEAST_VIOLATION:
         first = int(violation.argmax())
-        yield features.at_least(needed[first], (1, is_open[first:]), lazy=True)
+        yield variables.at_least(needed[first], (1, is_open[first:]), lazy=True)
 
 
-def _broken_capacities(network: Network, features: Features, values: Floats) -> Iterator[Row]:
+def _broken_capacities(
+    network: PricingNetwork, variables: OriginalVariables, values: Floats
+) -> Iterator[MasterRow]:
     """Rounded capacity cuts: a set that needs k vehicles is entered k times, or hosts instead."""
-    leg, lanes = network.delivery, features.delivery.links
+    leg, lanes = network.delivery, variables.delivery.links
     vehicles = counting.single_vehicles(leg.fleet, len(leg.demand))
     largest = network.route_room.max(initial=0.0)
     if largest <= 0 or network.is_large:
@@ -72,20 +82,20 @@ def _broken_capacities(network: Network, features: Features, values: Floats) -> 
     driven = values[lanes]
     for members in _violated_sets(driven + driven.T, demand, held):
         needed = max(1, int(np.searchsorted(held, demand[members].sum())))
-        on = features.delivery
+        on = variables.delivery
         served = (1, on.visits[:, members]), (1, on.open[np.isin(leg.hosts, members)])
-        yield features.at_least(needed, *served, (-1, lanes[np.ix_(members, members)]), lazy=True)
+        yield variables.at_least(needed, *served, (-1, lanes[np.ix_(members, members)]), lazy=True)
 
 
 def _violated_sets(joined: Floats, demand: Floats, held: Floats) -> list[Ints]:
     """The most violated sets that differ enough from each other."""
     count, found = len(demand), []
     one, other = np.divmod(np.flatnonzero(joined > 1e-6), count)
-    traffic = Traffic(np.searchsorted(one, np.arange(count + 1)), other, joined[one, other])
+    support = SupportGraph(np.searchsorted(one, np.arange(count + 1)), other, joined[one, other])
     for bias in (0.0, 1.0 / held[1]):
         members = np.zeros((count, min(count, LARGEST_SET)), dtype=np.int64)
         sizes = np.zeros(count, dtype=np.int64)
-        violations = grow_sets(traffic, demand, held, bias, members, sizes)
+        violations = grow_sets(support, demand, held, bias, members, sizes)
         for seed in np.flatnonzero(violations > LEAST_VIOLATION):
             found.append((violations[seed] / sizes[seed] ** 0.25, members[seed, : sizes[seed]]))
     chosen: list[Ints] = []

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.formulations.columns.branching import Branching
-from hybrid_lrp.formulations.columns.features import Columns, Features, Row
-from hybrid_lrp.formulations.columns.masters.base import Master, Saved, SiteRange
-from hybrid_lrp.formulations.columns.network import Network
-from hybrid_lrp.formulations.pricing.lagrangian import Evaluation, Pricing
+from hybrid_lrp.formulations.columns.lagrangian import DualBound, Pricing
+from hybrid_lrp.formulations.columns.master import Master, SavedMaster, SiteRange
+from hybrid_lrp.formulations.pricing.network import PricingNetwork
+from hybrid_lrp.formulations.pricing.variables import Columns, MasterRow, OriginalVariables
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.solver.run import Run
 
@@ -21,22 +21,22 @@ class Halted(Exception):
 
 
 @dataclass(eq=False)
-class Node:
+class TreeNode:
     """Some of the plans: none of them costs less than `bound`."""
 
     bound: float
     sites: SiteRange
-    saved: Saved
-    new_rows: tuple[Row, ...] = ()  # not in `saved` yet
+    saved: SavedMaster
+    new_rows: tuple[MasterRow, ...] = ()  # not in `saved` yet
     precise: bool = False  # whether it takes the simplex method
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class TreeContext:
     """What all nodes share."""
 
-    network: Network
-    features: Features
+    network: PricingNetwork
+    variables: OriginalVariables
     pricing: Pricing
     branching: Branching
     run: Run
@@ -44,12 +44,12 @@ class Context:
     begin_round: Callable[[], None]  # raises `Halted` when it is time to stop
 
 
-class Generation(ABC):
+class ColumnGeneration(ABC):
     """Column generation at one node."""
 
     master: Master
 
-    def __init__(self, context: Context, node: Node) -> None:
+    def __init__(self, context: TreeContext, node: TreeNode) -> None:
         self.context, self.node = context, node
 
     @abstractmethod
@@ -59,11 +59,11 @@ class Generation(ABC):
     def raise_bound(self, target: float) -> Floats | None:
         """Work until the bound reaches `target` or it is better to branch.
 
-        Gives the value of each feature in the master's solution, or None on a solver's failure.
+        Gives the value of each variable in the master's solution, or None on a solver's failure.
         """
 
     @abstractmethod
-    def save(self) -> Saved: ...
+    def save(self) -> SavedMaster: ...
 
     def tolerance(self, at_most: float) -> float:
         """How far below the master's optimum a bound may stay: a small part of the gap."""
@@ -71,7 +71,7 @@ class Generation(ABC):
         gap = math.inf if math.isinf(cost) else cost - self.node.bound
         return min(at_most * max(self.context.scale, self.node.bound), gap / 20)
 
-    def evaluate(self, duals: Floats, exact: bool, resting: Bools | None = None) -> Evaluation:
+    def evaluate(self, duals: Floats, exact: bool, resting: Bools | None = None) -> DualBound:
         """Price the duals. If `exact`, the node gains their bound, and perhaps settles sites."""
         context, node = self.context, self.node
         found = context.pricing.evaluate(

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.formulations.columns.branching import Branching, Split
-from hybrid_lrp.formulations.columns.features import Features
-from hybrid_lrp.formulations.columns.masters.base import SiteRange
-from hybrid_lrp.formulations.columns.network import Network
-from hybrid_lrp.formulations.columns.node import Context, Generation, Halted, Node
-from hybrid_lrp.formulations.columns.proximal import ProximalGeneration, feature_worth
+from hybrid_lrp.formulations.columns.branching import Branching, Disjunction
+from hybrid_lrp.formulations.columns.lagrangian import Pricing
+from hybrid_lrp.formulations.columns.master import SiteRange
+from hybrid_lrp.formulations.columns.node import ColumnGeneration, Halted, TreeContext, TreeNode
+from hybrid_lrp.formulations.columns.proximal import ProximalGeneration, variable_worth
 from hybrid_lrp.formulations.columns.root import root_node
 from hybrid_lrp.formulations.columns.simplex import SimplexGeneration
-from hybrid_lrp.formulations.pricing.lagrangian import Pricing
+from hybrid_lrp.formulations.pricing.network import PricingNetwork
+from hybrid_lrp.formulations.pricing.variables import OriginalVariables
 from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
@@ -29,30 +29,30 @@ MOST_CUSTOMERS_CLOSED = 120
 MOST_NODES, MOST_BYTES = 50_000, 600_000_000  # waiting
 
 
-class Tree:
+class BranchAndPrice:
     """`prices` guess each customer's cost, and `rounds` limits the solves of the master."""
 
     def __init__(
         self, instance: Instance, run: Run, prices: Floats, rounds: float = math.inf
     ) -> None:
         self.run, self.rounds_left, self.rounding = run, rounds, Rounding.of(instance)
-        self.network = Network(instance)
-        self.features = Features(self.network)
+        self.network = PricingNetwork(instance)
+        self.variables = OriginalVariables(self.network)
         prices = np.where(np.isfinite(prices), prices, 0.0)
         scale = max(run.best.bound, prices.sum()) or self.network.ceiling / 100
-        pricing = Pricing(self.network, self.features)
-        branching = Branching(self.features, self.network.facility_room)
-        self.context = Context(
-            self.network, self.features, pricing, branching, run, scale, self._begin_round
+        pricing = Pricing(self.network, self.variables)
+        branching = Branching(self.variables, self.network.facility_room)
+        self.context = TreeContext(
+            self.network, self.variables, pricing, branching, run, scale, self._begin_round
         )
-        self._worth = feature_worth(self.network, self.features, scale)
-        self.waiting: list[tuple[float, int, Node]] = []
-        self.current: Node | None = None
+        self._worth = variable_worth(self.network, self.variables, scale)
+        self.waiting: list[tuple[float, int, TreeNode]] = []
+        self.current: TreeNode | None = None
         self.floor = math.inf  # the least bound of the nodes that are done with
         self.nodes = self._saved_since = 0
         self._serial = itertools.count()
         self._plan_used: Plan | None = None
-        self._queue(root_node(self.network, self.features, prices, scale))
+        self._queue(root_node(self.network, self.variables, prices, scale))
 
     @property
     def bound(self) -> float:
@@ -101,13 +101,13 @@ class Tree:
         if self.rounds_left < 0 or self.run.should_stop():
             raise Halted
 
-    def _queue(self, node: Node) -> None:
+    def _queue(self, node: TreeNode) -> None:
         heapq.heappush(self.waiting, (node.bound, -next(self._serial), node))
 
-    def _finish(self, node: Node) -> None:
+    def _finish(self, node: TreeNode) -> None:
         self.floor = min(self.floor, node.bound)
 
-    def _work_on(self, node: Node) -> None:
+    def _work_on(self, node: TreeNode) -> None:
         if node.bound >= self._cutoff:
             return self._finish(node)
         self.nodes += 1
@@ -136,14 +136,14 @@ class Tree:
         if self._saved_since >= most:
             self._saved_since = 0
             for *_, node in sorted(self.waiting)[most:]:
-                if len(node.saved.columns) > self.features.fixed_count:
-                    node.saved = node.saved.bare(self.features)
+                if len(node.saved.columns) > self.variables.fixed_count:
+                    node.saved = node.saved.bare(self.variables)
 
-    def _generation(self, node: Node) -> Generation:
+    def _generation(self, node: TreeNode) -> ColumnGeneration:
         """The node's master, with the routes of the best plan if that is new."""
         if len(self.network.delivery.demand) <= MOST_CUSTOMERS_CLOSED:
             node.precise |= node.bound > self._cutoff * (1 - NEARLY_CLOSED)
-        generation: Generation
+        generation: ColumnGeneration
         if node.precise:
             generation = SimplexGeneration(self.context, node)
         else:
@@ -155,15 +155,15 @@ class Tree:
             generation.add_columns(self.context.pricing.delivery.columns_of(trips))
         return generation
 
-    def _is_in_force(self, node: Node, split: Split) -> bool:
+    def _is_in_force(self, node: TreeNode, split: Disjunction) -> bool:
         """Whether the node has a side of the split as a row, which a rough master still breaks."""
-        sides = {row.identity for row in split.rows(self.features)}
+        sides = {row.identity for row in split.rows(self.variables)}
         return any(row.identity in sides for row in node.saved.rows if not row.equal)
 
-    def _split(self, node: Node, split: Split) -> list[Node]:
-        site = split.features[0]
-        if len(split.features) > 1 or site >= self.features.site_count:
-            return [replace(node, new_rows=(row,)) for row in split.rows(self.features)]
+    def _split(self, node: TreeNode, split: Disjunction) -> list[TreeNode]:
+        site = split.variables[0]
+        if len(split.variables) > 1 or site >= self.variables.site_count:
+            return [replace(node, new_rows=(row,)) for row in split.rows(self.variables)]
         children = []
         for choice in (0.0, 1.0):
             lower, upper = node.sites.lower.copy(), node.sites.upper.copy()

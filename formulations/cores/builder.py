@@ -14,7 +14,7 @@ from hybrid_lrp.instances.solver.flows import SiteChoice
 Term = tuple[Any, Any, Any]
 
 
-class Builder:
+class ProgramBuilder:
     def __init__(self) -> None:
         self._columns: list[tuple[Any, ...]] = []
         self._rows: list[tuple[Any, ...]] = []

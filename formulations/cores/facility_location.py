@@ -17,7 +17,7 @@ from hybrid_lrp.instances.solver.stock import StockNetwork
 
 
 @dataclass(frozen=True, eq=False)
-class Location:
+class FacilityLocation:
     """Serve each client from open facilities, fed by open sources if any, or pay its fallback."""
 
     facilities: SiteChoice
@@ -42,23 +42,25 @@ class Location:
         return float(demand.sum() - FLOW_TOLERANCE * (4 * demand.sum() + limits))
 
 
-def location_of(view: FlowView) -> Location:
+def location_of(view: FlowView) -> FacilityLocation:
     if isinstance(view, Siting):
         cost = view.assignment_cost
-        return Location(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
+        return FacilityLocation(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
     return _of_two_stage(view) if isinstance(view, TwoStage) else _of_stock_network(view)
 
 
-def _of_two_stage(view: TwoStage) -> Location:
+def _of_two_stage(view: TwoStage) -> FacilityLocation:
     demand = view.demand[view.demand > 0]
     cost = view.delivery_cost.compress(view.demand > 0, axis=1)
     cost += view.handling_cost[:, None]
     cost *= demand
     fallback = np.full(len(demand), np.inf)
-    return Location(view.facilities, demand, cost, fallback, False, view.sources, view.trunk_cost)
+    return FacilityLocation(
+        view.facilities, demand, cost, fallback, False, view.sources, view.trunk_cost
+    )
 
 
-def _of_stock_network(view: StockNetwork) -> Location:
+def _of_stock_network(view: StockNetwork) -> FacilityLocation:
     """A client is a customer's demand for a product on a day, and supply is unlimited.
 
     Goods in a facility are worth the cheapest way to get them there. Each delivery pays that, so a
@@ -81,7 +83,7 @@ def _of_stock_network(view: StockNetwork) -> Location:
         capacity=view.facilities.capacity * len(view.demand),
     )
     delivered = np.ascontiguousarray((cost[sources:] + worth[product].T) * demand)
-    return Location(sites, demand, delivered, direct.min(axis=0, initial=np.inf) * demand)
+    return FacilityLocation(sites, demand, delivered, direct.min(axis=0, initial=np.inf) * demand)
 
 
 def _cheapest_inflow(view: StockNetwork, unit_cost: Floats) -> Floats:

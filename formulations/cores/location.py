@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.cores.builder import Builder
-from hybrid_lrp.formulations.cores.facility_location import Location
+from hybrid_lrp.formulations.cores.builder import ProgramBuilder
+from hybrid_lrp.formulations.cores.facility_location import FacilityLocation
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.flows import UNSERVED
 
@@ -11,9 +11,11 @@ from hybrid_lrp.instances.solver.flows import UNSERVED
 class LocationCore:
     """Sites are numbered sources first. Only `usable` ones may open."""
 
-    def __init__(self, location: Location, usable: Bools, facility: Ints, client: Ints) -> None:
+    def __init__(
+        self, location: FacilityLocation, usable: Bools, facility: Ints, client: Ints
+    ) -> None:
         self._facility, self._client, self._clients = facility, client, len(location.demand)
-        sources, build = len(location.sources), Builder()
+        sources, build = len(location.sources), ProgramBuilder()
         source_open = build.sites(location.sources, usable[:sources], location.needed)
         facility_open = build.sites(location.facilities, usable[sources:], location.needed)
         self._opened = np.concatenate([source_open, facility_open])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.formulations.cores.builder import Builder, Term
+from hybrid_lrp.formulations.cores.builder import ProgramBuilder, Term
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.stock import TRIP_TOLERANCE, Schedule, StockNetwork
 
@@ -33,7 +33,7 @@ class ScheduleCore:
 
         Without `trips` the problem is relaxed: fuel costs the least rate per unit that it can.
         """
-        self._view, self._cells, build = view, np.nonzero(upper > 0), Builder()
+        self._view, self._cells, build = view, np.nonzero(upper > 0), ProgramBuilder()
         day, product, sender, receiver = self._cells
         self._upper = upper[self._cells]
         sites = replace(view.facilities, opening_cost=view.site_cost)
@@ -68,7 +68,7 @@ class ScheduleCore:
         counted = (place >= 0) & (place < places)
         return rows[counted], self._amount[counted], sign
 
-    def _add_balances(self, build: Builder) -> None:
+    def _add_balances(self, build: ProgramBuilder) -> None:
         view, opened = self._view, self._opened
         (days, products, sources), count = view.supply.shape, len(opened)
         sender, receiver = self._cells[2:]
@@ -101,7 +101,7 @@ class ScheduleCore:
         trunk = self._total(np.where(sender < sources, receiver, -1), count)
         build.rows(each.size, trunk, (each, opened, -view.min_inflow), lower=0)
 
-    def _add_trips(self, build: Builder, most_load: Floats) -> None:
+    def _add_trips(self, build: ProgramBuilder, most_load: Floats) -> None:
         """Each haul takes one vehicle type, whose first trip is one way and the others round."""
         view, (_, sender, receiver) = self._view, self._hauls
         capacity, rate = self._fleet()

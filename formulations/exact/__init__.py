@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hybrid_lrp.formulations import models
-from hybrid_lrp.formulations.exact.claims import Report, Verdict, until_trusted
+from hybrid_lrp.formulations.exact.claims import OnEvent, SolveStatus, until_trusted
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.routing.listing import has_few_routes
 from hybrid_lrp.formulations.models.size import is_tiny
@@ -43,7 +43,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     models.require_model(instance, formulation)  # here, as a worker may be ended before it refuses
     share_plans = math.isfinite(run.time_limit)  # or timing would decide the result
 
-    def attempt(options: Mapping[str, Any], report: Report) -> Verdict | None:
+    def attempt(options: Mapping[str, Any], report: OnEvent) -> SolveStatus | None:
         arguments = instance, formulation, run.best.plan or run.start, options
         if is_tiny(instance, formulation):
             return _build_and_solve(*arguments, run, report)
@@ -76,7 +76,7 @@ def solve_model(model: Any, run: Run) -> Outcome:
 
     solver = ModelSolver(model)
 
-    def attempt(options: Mapping[str, Any], report: Report) -> Verdict:
+    def attempt(options: Mapping[str, Any], report: OnEvent) -> SolveStatus:
         return solver.solve(run.best.plan or run.start, options, run, report, isolate=None)
 
     outcome = until_trusted(attempt, run)
@@ -90,8 +90,8 @@ def _build_and_solve(
     start: Plan | None,
     options: Mapping[str, Any],
     run: Run,
-    report: Report,
-) -> Verdict:
+    report: OnEvent,
+) -> SolveStatus:
     from hybrid_lrp.formulations.exact.solver import ModelSolver
 
     solver = ModelSolver(models.find_formulation(formulation, instance.problem).build(instance))

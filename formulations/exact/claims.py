@@ -15,54 +15,54 @@ SAFER_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-class News(NamedTuple):
+class SolverEvent(NamedTuple):
     """A plan with its cost or, without a plan, a lower bound."""
 
     value: float
     plan: Plan | None = None
 
 
-class Verdict(NamedTuple):
+class SolveStatus(NamedTuple):
     """How one solve ended."""
 
     status: str  # as in `highs.Solution`, or "imprecise": HiGHS's optimum is not quite a plan
     nodes: int = 0
 
 
-Report = Callable[[News], None]
-Attempt = Callable[[Mapping[str, Any], Report], Verdict | None]
+OnEvent = Callable[[SolverEvent], None]
+Attempt = Callable[[Mapping[str, Any], OnEvent], SolveStatus | None]
 
 
 def until_trusted(attempt: Attempt, run: Run) -> Outcome:
     """Solve, and again with safer options if the claim is refuted or the solution imprecise."""
     options: dict[str, Any] = {}
-    verdict, claims, claimed = Verdict("stopped"), _Claims(run), 0.0
+    ended, claims, claimed = SolveStatus("stopped"), _Claims(run), 0.0
     while not run.should_stop():
         claims.bound = 0.0
-        verdict = attempt(options, claims.hear) or Verdict("stopped")
-        claimed = math.inf if verdict.status == "infeasible" else claims.bound
+        ended = attempt(options, claims.hear) or SolveStatus("stopped")
+        claimed = math.inf if ended.status == "infeasible" else claims.bound
         if is_refuted(claimed, run.best.cost):
             run.best.withdraw(BOUND_NAME)
-            verdict = verdict._replace(status="failed")
-        safer = SAFER_OPTIONS.get(verdict.status, {})
+            ended = ended._replace(status="failed")
+        safer = SAFER_OPTIONS.get(ended.status, {})
         if safer.keys() <= options.keys():
             break
         options |= safer
-    if verdict.status == "failed" and is_refuted(claimed, run.best.cost):  # with safer options too
+    if ended.status == "failed" and is_refuted(claimed, run.best.cost):  # with safer options too
         warn_of_false_proof(claimed, run.best.cost, BOUND_NAME)
-    details: dict[str, Any] = {"nodes": verdict.nodes}
-    if verdict.status in ("failed", "imprecise", "unbounded"):
+    details: dict[str, Any] = {"nodes": ended.nodes}
+    if ended.status in ("failed", "imprecise", "unbounded"):
         details["stopped"] = "solver failure"
-    return Outcome(run.best.plan, infeasible=verdict.status == "infeasible", details=details)
+    return Outcome(run.best.plan, infeasible=ended.status == "infeasible", details=details)
 
 
 class _Claims:
     def __init__(self, run: Run) -> None:
         self.run, self.bound = run, 0.0
 
-    def hear(self, news: News) -> None:
-        if news.plan is not None:
-            self.run.found(news.value, news.plan)
+    def hear(self, event: SolverEvent) -> None:
+        if event.plan is not None:
+            self.run.found(event.value, event.plan)
         else:
-            self.bound = max(self.bound, news.value)
-            self.run.proved(news.value, BOUND_NAME)  # one that is too high ends the attempt
+            self.bound = max(self.bound, event.value)
+            self.run.proved(event.value, BOUND_NAME)  # one that is too high ends the attempt

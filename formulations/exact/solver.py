@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.exact.claims import News, Report, Verdict
-from hybrid_lrp.formulations.exact.rounds import tightened
-from hybrid_lrp.formulations.exact.widening import TRIAL_NODES, Part, widening_parts
-from hybrid_lrp.formulations.highs import Solution, solve_program
+from hybrid_lrp.formulations.exact.claims import OnEvent, SolverEvent, SolveStatus
+from hybrid_lrp.formulations.exact.cuts import tightened
+from hybrid_lrp.formulations.exact.widening import TRIAL_NODES, Restriction, widening_parts
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.formulations.highs.program import Solution
 from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan
@@ -50,29 +51,29 @@ class ModelSolver:
         start: Plan | None,
         options: Mapping[str, Any],
         run: Run,
-        report: Report,
+        report: OnEvent,
         isolate: bool | None,
-    ) -> Verdict:
+    ) -> SolveStatus:
         self._offered, nodes = start, 0
         most_nodes = math.inf if run.iterations is None else run.iterations
         point = None if start is None else self._values_of(start)
         if is_ill_scaled(program := self.compiled.program):
             # HiGHS errs here with presolve and without, but seldom alike: the first gives a plan
             # and no bound, and the second must then beat that plan.
-            trial, stage = Part(program, 0.0, TRIAL_NODES), run.stage(run.time_left / 4)
+            trial, stage = Restriction(program, 0.0, TRIAL_NODES), run.stage(run.time_left / 4)
             self._solve_part(trial, point, options, stage, report, isolate)
             point, options = self._best_point(point, run), {**ILL_SCALED_OPTIONS, **options}
         for part in self._parts(run, report, isolate):
             part = part._replace(most_nodes=min(part.most_nodes, most_nodes - nodes))
             solution = self._solve_part(part, point, options, run, report, isolate)
             nodes += solution.nodes
-            report(News(bound := min(solution.bound, part.rest_costs)))
+            report(SolverEvent(bound := min(solution.bound, part.rest_costs)))
             point = self._best_point(point, run)
             if self._is_proven(bound, run) or run.should_stop() or nodes >= most_nodes:
                 break
-        return Verdict(self._status(solution, part, run), nodes)
+        return SolveStatus(self._status(solution, part, run), nodes)
 
-    def _status(self, solution: Solution, part: Part, run: Run) -> str:
+    def _status(self, solution: Solution, part: Restriction, run: Run) -> str:
         """What the solution of the last part says of the whole program."""
         bound = min(solution.bound, part.rest_costs)
         if solution.status not in ("optimal", "infeasible") or math.isinf(bound):
@@ -91,9 +92,9 @@ class ModelSolver:
     def _known_cost(self, run: Run) -> float:
         return min(self.cost, run.best.cost)
 
-    def _parts(self, run: Run, report: Report, isolate: bool | None) -> Iterable[Part]:
+    def _parts(self, run: Run, report: OnEvent, isolate: bool | None) -> Iterable[Restriction]:
         def on_bound(bound: float) -> None:
-            report(News(bound))
+            report(SolverEvent(bound))
 
         program = self.compiled.program
         if self._is_own.sum() == self.model.own_row_count:  # cuts rest on all the model's rules
@@ -101,15 +102,19 @@ class ModelSolver:
         if self.model.has_many_columns:
             return widening_parts(program, run, lambda: self._known_cost(run), on_bound, isolate)
         # On arcs, HiGHS seldom improves on the plan of any routing heuristic.
-        return [Part(program, is_proof=self.model.instance.is_routed and self._offered is not None)]
+        return [
+            Restriction(
+                program, is_proof=self.model.instance.is_routed and self._offered is not None
+            )
+        ]
 
     def _solve_part(
         self,
-        part: Part,
+        part: Restriction,
         start: Floats | None,
         options: Mapping[str, Any],
         run: Run,
-        report: Report,
+        report: OnEvent,
         isolate: bool | None,
     ) -> Solution:
         def consider(values: Floats, objective: float) -> None:
@@ -124,7 +129,7 @@ class ModelSolver:
             gap=run.gap,
             options={**(PROOF_OPTIONS if part.is_proof else {}), **options},
             on_incumbent=consider,
-            on_bound=lambda bound: report(News(min(bound, part.rest_costs))),
+            on_bound=lambda bound: report(SolverEvent(min(bound, part.rest_costs))),
             offer=(lambda: self._offer(run)) if math.isfinite(run.time_limit) else None,
             isolate=isolate,
         )
@@ -154,7 +159,7 @@ class ModelSolver:
         self._offered = plan
         return self._values_of(plan)
 
-    def _consider(self, values: Floats, report: Report) -> None:
+    def _consider(self, values: Floats, report: OnEvent) -> None:
         """Read a plan off rounded values, and recompute from it every load, length and cost."""
         self.compiled.load(values)
         plan = self.model.to_plan()
@@ -162,7 +167,7 @@ class ModelSolver:
         cost = max(self.compiled.program.value(exact), 0.0)
         if cost < self.cost and self._keeps_rules(exact):
             self.cost, self._best = cost, exact
-            report(News(cost, plan))
+            report(SolverEvent(cost, plan))
 
     def _keeps_rules(self, values: Floats) -> bool:
         """To the checker's tolerance, which is finer than HiGHS's."""

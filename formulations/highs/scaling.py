@@ -34,7 +34,7 @@ def _cost_factor(cost: Floats) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
+class ScaledProgram:
     """A program in other units: its point is the original's times `columns`."""
 
     original: Program
@@ -71,7 +71,7 @@ def _largest_in_rows(matrix: Any) -> Floats:
     return largest
 
 
-def scale(program: Program) -> Scaled:
+def scale(program: Program) -> ScaledProgram:
     extent = np.maximum(np.abs(program.lower), np.abs(program.upper))
     columns = np.where(program.integer, 1.0, _factor(extent, 0.1, 1e5))
     matrix = program.matrix @ sparse.diags_array(1 / columns)
@@ -87,4 +87,4 @@ def scale(program: Program) -> Scaled:
         integer=program.integer,
         offset=program.offset * cost,
     )
-    return Scaled(program, scaled, columns, rows, cost)
+    return ScaledProgram(program, scaled, columns, rows, cost)

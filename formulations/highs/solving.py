@@ -7,7 +7,7 @@ from typing import Any
 
 from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 from hybrid_lrp.formulations.highs.program import Program, Solution
-from hybrid_lrp.formulations.highs.scaling import Scaled, scale
+from hybrid_lrp.formulations.highs.scaling import ScaledProgram, scale
 from hybrid_lrp.formulations.highs.session import load, run_highs
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP, Run
@@ -111,7 +111,7 @@ def _solve(
     return scaled.solution(run_highs(highs, program.is_mip))
 
 
-def _take_offers(highs: Any, scaled: Scaled, offer: Offer) -> None:
+def _take_offers(highs: Any, scaled: ScaledProgram, offer: Offer) -> None:
     def asked(event: Any) -> None:
         if (values := offer()) is not None:
             event.data_in.setSolution(values * scaled.columns)
@@ -119,7 +119,9 @@ def _take_offers(highs: Any, scaled: Scaled, offer: Offer) -> None:
     highs.cbMipUserSolution.subscribe(asked)
 
 
-def _listen(highs: Any, scaled: Scaled, run: Run, report: Callable[[Solution], None]) -> None:
+def _listen(
+    highs: Any, scaled: ScaledProgram, run: Run, report: Callable[[Solution], None]
+) -> None:
     best_bound = -math.inf
 
     def improved(event: Any) -> None:

@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from hybrid_lrp.formulations.infeasibility import fleets, reach, sites, supply
+from hybrid_lrp.formulations.infeasibility import capacity, fleets, reach
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Run
@@ -14,7 +14,7 @@ def simple_reason(instance: Instance) -> str | None:
     """A proof of infeasibility by a count, a sum or a distance. None proves nothing."""
     if not can_bound(instance, KEEPS):
         return None
-    checks = sites.reasons, supply.reasons, fleets.reasons, reach.reasons
+    checks = capacity.site_reasons, capacity.supply_reasons, fleets.reasons, reach.reasons
     return next(chain.from_iterable(check(instance) for check in checks), None)
 
 

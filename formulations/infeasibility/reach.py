@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid_lrp.formulations.geometry import perhaps_within
 from hybrid_lrp.formulations.infeasibility import needs
-from hybrid_lrp.formulations.infeasibility.ranges import perhaps_within
 from hybrid_lrp.instances.arrays import Bools, Ints
 from hybrid_lrp.instances.errors import listed, number
 from hybrid_lrp.instances.instance import Instance

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from hybrid_lrp.formulations import models
-from hybrid_lrp.formulations.highs import Program, Solution, solve_program
 from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
+from hybrid_lrp.formulations.highs.program import Program, Solution
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.formulations.models.size import is_tiny
 from hybrid_lrp.instances.errors import InputError, listed, number
 from hybrid_lrp.instances.instance import Instance

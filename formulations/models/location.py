@@ -22,7 +22,7 @@ from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.flows import SiteChoice
 
 
-class Fleet(NamedTuple):
+class VehicleSizes(NamedTuple):
     """Delivery vehicles by size."""
 
     capacity: Floats
@@ -30,7 +30,7 @@ class Fleet(NamedTuple):
     max_routes: Floats  # per facility
 
 
-class Trunk(NamedTuple):
+class TrunkOptions(NamedTuple):
     sources: SiteChoice
     carried: Floats  # per source: the most that its vehicles can carry
     visit_cost: Floats  # [source, facility]; infinity where it may not feed the facility
@@ -39,7 +39,7 @@ class Trunk(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Location:
+class EstimatedLocation:
     """The data of the model. Every capacity is finite."""
 
     facilities: SiteChoice
@@ -47,8 +47,8 @@ class Location:
     hosts: Ints  # per facility: the group that is its host, or -1
     cost: Floats  # [facility, group]; infinity where there is no lane
     single_source: bool  # False lets deliveries and feeds split: far quicker for choosing sites
-    fleet: Fleet | None = None  # None where vehicles cannot run out
-    trunk: Trunk | None = None
+    fleet: VehicleSizes | None = None  # None where vehicles cannot run out
+    trunk: TrunkOptions | None = None
     cut_off: Sequence[tuple[Bools, Bools]] = ()  # open facilities and sources not to choose again
 
     @property
@@ -56,7 +56,7 @@ class Location:
         return pyo.Binary if self.single_source else pyo.UnitInterval
 
 
-def location_model(data: Location) -> Any:
+def location_model(data: EstimatedLocation) -> Any:
     model = pyo.ConcreteModel("location")
     model.open = pyo.Var(range(len(data.facilities)), domain=pyo.Binary)
     lanes = list(map(tuple, np.argwhere(np.isfinite(data.cost)).tolist()))
@@ -94,7 +94,7 @@ def _choose(model: Any, is_open: Any, sites: SiteChoice) -> Any:
     return pyo.quicksum(float(sites.opening_cost[site]) * is_open[site] for site in is_open)
 
 
-def _serve(model: Any, data: Location) -> list[Any]:
+def _serve(model: Any, data: EstimatedLocation) -> list[Any]:
     """Returns each facility's load."""
     serve, has_lane, demand = model.serve, np.isfinite(data.cost), data.demand.tolist()
     for group, column in enumerate(has_lane.T):
@@ -114,7 +114,9 @@ def _serve(model: Any, data: Location) -> list[Any]:
     return loads
 
 
-def _share_fleet(model: Any, data: Location, fleet: Fleet, loads: list[Any]) -> None:
+def _share_fleet(
+    model: Any, data: EstimatedLocation, fleet: VehicleSizes, loads: list[Any]
+) -> None:
     facilities = np.flatnonzero(~data.facilities.forced_closed).tolist()
     sizes = range(len(fleet.capacity))
     model.routes = pyo.Var(facilities, domain=pyo.NonNegativeIntegers)
@@ -130,7 +132,7 @@ def _share_fleet(model: Any, data: Location, fleet: Fleet, loads: list[Any]) -> 
         _require(model, used <= float(fleet.available[size]))
 
 
-def _feed(model: Any, data: Location, trunk: Trunk, loads: list[Any]) -> Any:
+def _feed(model: Any, data: EstimatedLocation, trunk: TrunkOptions, loads: list[Any]) -> Any:
     """Returns the cost of the sources and of the trunk leg."""
     has_lane = np.isfinite(trunk.visit_cost) & ~data.facilities.forced_closed
     lanes = list(map(tuple, np.argwhere(has_lane).tolist()))

@@ -11,23 +11,41 @@ For each product h and day t, with y the `flow`, q the `stock` at the day's star
     Σ y from sources into a facility ≥ its min_inflow · z                        (6)
 
 The objective is the weighted sum of transport (7), handling (8), fuel (9), opening (10), and the
-distances to rail (11) and road (12). `fuel` has the variables behind (9).
+distances to rail (11) and road (12).
+
+Fuel is paid for each lane and day. With u the `first_trip` and n the `more_trips` of type v:
+
+    fuel = Σ_v cost_v · distance · (u_v + 2 n_v)       the last trip does not return
+    Σ_v u_v ≤ 1, and ≤ z at each facility of the lane  one type carries the whole load
+    load ≤ Σ_v capacity_v (u_v + n_v)
+    n_v ≤ N_v u_v                                      N: what the largest load would need
 """
 
+import math
 from collections import Counter
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hybrid_lrp.formulations.models import base, fuel, terms
-from hybrid_lrp.formulations.models.stock_flows import FACILITY_ENDS, Lane, lanes_of, most_flow
+from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.terms import by_id, total, weighted
+from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.schema import CRITERIA
-from hybrid_lrp.instances.solver.stock import StockNetwork, stock_network
+from hybrid_lrp.instances.solver.stock import LEGS, TRIP_TOLERANCE, StockNetwork, stock_network
+
+
+class Lane(NamedTuple):
+    leg: str
+    from_: str
+    to: str
+
+
+# The positions in a `Lane` at which a facility stands.
+FACILITY_ENDS = {"trunk": (2,), "direct": (), "transfer": (1, 2), "delivery": (1,)}
 
 
 class MultiCriteriaModel(base.PlanModel):
@@ -38,7 +56,7 @@ class MultiCriteriaModel(base.PlanModel):
         self.network = network = stock_network(instance)
         self.days = list(range(1, len(network.demand) + 1))
         self._choose_facilities()
-        most, lanes = most_flow(network), lanes_of(network)
+        most, lanes = _most_flow(network), _lanes_of(network)
         day, item, sender, receiver = np.nonzero(most)
         cells = zip(sender.tolist(), receiver.tolist(), item, (day + 1).tolist(), strict=True)
         index = [(*lanes[s, r], network.product_ids[h], t) for s, r, h, t in cells]
@@ -54,7 +72,7 @@ class MultiCriteriaModel(base.PlanModel):
         criteria = {
             "transport": weighted(transport, self.flow),
             "handling": weighted(handling[item, receiver], self.flow),
-            "fuel": fuel.add_trips(self, length),
+            "fuel": _add_trips(self, length),
             "opening": self._opening_cost(),
             "rail": weighted(network.distance_to_rail, self.facility_open),
             "road": weighted(network.distance_to_road, self.facility_open),
@@ -128,7 +146,7 @@ class MultiCriteriaModel(base.PlanModel):
             return total(self._received(("trunk",), *key)) >= least[key] * is_open[key[0]]
 
     def _add_openings(self) -> None:
-        """With vehicles, `fuel` ties each lane to its facilities through the lane's trips."""
+        """With vehicles, `_add_trips` ties each lane to its facilities through the lane's trips."""
         if len(self.network.vehicle_cost):
             return
 
@@ -137,7 +155,7 @@ class MultiCriteriaModel(base.PlanModel):
             return self.flow[key] <= self.flow[key].ub * self.facility_open[key[1]]
 
     def _read_plan(self) -> Plan:
-        facilities, driven = terms.chosen(self.facility_open), fuel.driven(self)
+        facilities, driven = terms.chosen(self.facility_open), _driven(self)
         working, flows = set(facilities), []
         for (leg, from_, to, h, t), amount in terms.amounts(self.flow).items():
             lane = Lane(leg, from_, to)
@@ -153,10 +171,112 @@ class MultiCriteriaModel(base.PlanModel):
         for flow in plan.flows:
             shipped[flow.leg, flow.from_, flow.to, flow.product, flow.day or 1] += flow.amount
         terms.assign(self.flow, shipped)
-        fuel.set_trips(self)
+        _set_trips(self)
         working, level, closing = set(plan.facilities), 0.0, {}
         for key, first in self._first_stock.items():  # day by day for each facility and product
             level = first * (key[0] in working) if key[2] == 1 else level
             level += sum(y.value for y in self._inflow(*key))
             level = closing[key] = max(0.0, level - sum(y.value for y in self._outflow(*key)))
         terms.assign(self.closing_stock, closing)
+
+
+def _lanes_of(network: StockNetwork) -> dict[tuple[int, int], Lane]:
+    """Each lane, by its [sender, receiver] cell."""
+    facilities, sources = network.facilities.ids, len(network.source_ids)
+    senders, receivers = [*network.source_ids, *facilities], [*facilities, *network.customer_ids]
+    return {
+        (s, r): Lane(LEGS[s >= sources][r >= len(facilities)], senders[s], receivers[r])
+        for s, r in np.argwhere(np.isfinite(network.distance)).tolist()
+    }
+
+
+def _most_flow(network: StockNetwork) -> Floats:
+    """[day, product, sender, receiver]: a limit that some optimal plan keeps, under any weights.
+
+    Supply and capacity may be all but unlimited, so this also uses that no criterion gains from
+    goods which nobody needs: only `min_inflow` and the first day's stock bring those about.
+    """
+    sources, facilities = len(network.source_ids), len(network.facilities)
+    room = np.where(network.facilities.forced_closed, 0.0, network.facilities.capacity)
+    intake = np.minimum(network.throughput, room)
+    to_come = network.demand.sum(axis=2)[::-1].cumsum(axis=0)[::-1]
+    days = np.arange(1, len(to_come) + 1)[:, None]
+    stock = network.stock.sum(axis=1)
+    unwanted = stock + days * network.min_inflow.sum(axis=1)
+    existing = stock + network.supply.sum(axis=2).cumsum(axis=0)
+    most = np.empty(network.shape)
+    most[:, :, :, facilities:] = network.demand[:, :, None, :]
+    trunk = np.maximum(to_come[:, :, None], network.min_inflow)
+    most[:, :, :sources, :facilities] = np.minimum(trunk, intake)[:, :, None, :]
+    transfer = np.minimum(to_come + unwanted, existing)[:, :, None]
+    most[:, :, sources:, :facilities] = np.minimum(transfer, intake)[:, :, None, :]
+    most[:, :, :sources] = np.minimum(most[:, :, :sources], network.supply[:, :, :, None])
+    most[:, :, sources:] = np.minimum(most[:, :, sources:], room[:, None])
+    return np.where(np.isfinite(network.distance), most, 0.0)
+
+
+def _trips(load: float, capacity: float) -> int:
+    return max(1, math.ceil(load / capacity - TRIP_TOLERANCE))
+
+
+def _fleet(model: Any) -> tuple[dict[str, float], dict[str, float]]:
+    """The capacity and the cost per distance of each type that can carry anything."""
+    fleet = model.instance.vehicles.take(model.instance.vehicles.capacity > 0)
+    return by_id(fleet.id, fleet.capacity), by_id(fleet.id, fleet.cost_per_distance)
+
+
+def _add_trips(model: Any, length: dict[Lane, float]) -> Any:
+    """Add the trips, indexed by (leg, from, to, day, vehicle), and give their fuel."""
+    capacity, cost = _fleet(model)
+    loads = terms.grouped(model.flow, 0, 1, 2, 4) if capacity else {}
+    most = {key: sum(y.ub for y in load) for key, load in loads.items()}
+    trips = {(*key, v): _trips(most[key], capacity[v]) for key in loads for v in capacity}
+    repeated = [key for key, count in trips.items() if count > 1]
+    model.first_trip = first = pyo.Var(list(trips), domain=pyo.Binary)
+    model.more_trips = more = pyo.Var(
+        repeated, domain=pyo.Integers, bounds=lambda _, *key: (0, trips[key] - 1)
+    )
+    is_driven = {key: total(first[*key, v] for v in capacity) for key in loads}
+
+    @model.Constraint(list(loads), doc="(9): enough trips for the load")
+    def carried(_: Any, *key: Any) -> Any:
+        room = []
+        for v in capacity:
+            # The largest load may pass a whole number of trips by the tolerance.
+            per_trip = min(most[key], max(capacity[v], most[key] / trips[*key, v]))
+            room.append(per_trip * (first[*key, v] + terms.entry(more, (*key, v))))
+        return total(loads[key]) <= total(room)
+
+    @model.Constraint(repeated, doc="(9): further trips follow a first")
+    def first_before_more(_: Any, *key: Any) -> Any:
+        return more[key] <= more[key].ub * first[key]
+
+    ends = [(*key, end) for key in loads for end in FACILITY_ENDS[key[0]] or (0,)]
+
+    @model.Constraint(ends, doc="(9): one vehicle type, between open facilities")
+    def one_type(_: Any, *key: Any) -> Any:
+        return is_driven[key[:4]] <= (model.facility_open[key[key[4]]] if key[4] else 1)
+
+    @model.Constraint(list(model.flow) if capacity else [], doc="(9), product by product")
+    def flow_is_driven(_: Any, *key: Any) -> Any:
+        return model.flow[key] <= model.flow[key].ub * is_driven[*key[:3], key[4]]
+
+    rate = {key: cost[key[4]] * length[Lane(*key[:3])] for key in trips}
+    return total(rate[k] * first[k] for k in first) + total(2 * rate[k] * more[k] for k in more)
+
+
+def _driven(model: Any) -> set[tuple[Any, ...]] | None:
+    """The (leg, from, to, day) on which a vehicle goes; None in a model without vehicles."""
+    return {key[:4] for key in terms.chosen(model.first_trip)} if len(model.first_trip) else None
+
+
+def _set_trips(model: Any) -> None:
+    """Choose the cheapest trips for the present flows."""
+    capacity, cost = _fleet(model)
+    trips = {}
+    for key, flows in terms.grouped(model.flow, 0, 1, 2, 4).items():
+        if capacity and (load := sum(y.value for y in flows)) > 0:
+            _, v = min(((2 * _trips(load, capacity[v]) - 1) * cost[v], v) for v in capacity)
+            trips[*key, v] = _trips(load, capacity[v])
+    terms.assign(model.first_trip, dict.fromkeys(trips, 1))
+    terms.assign(model.more_trips, {key: count - 1 for key, count in trips.items()})

@@ -1,5 +1,5 @@
-"""From duals to cheap routes and a bound. `lagrangian` joins the two legs.
+"""From prices on the original `variables` of a `network` to routes of negative reduced cost.
 
-`trunk` tries every set of facilities. For `delivery`, `searches` sets up a `graph` over an area of
-customers with loads in `levels`, which the completion and label kernels then search.
+`trunk` tries every set of facilities. For `delivery`, `problems` sets up a `graph` over one of the
+`areas` of customers, which the completion and label kernels then search.
 """

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.columns.network import Network
 from hybrid_lrp.formulations.pricing.graph_kernels import (
     choose_flags,
+    count_worth_visiting,
     find_nearest,
     share_neighbours,
-    within_reach,
 )
-from hybrid_lrp.formulations.pricing.levels import Levels
+from hybrid_lrp.formulations.pricing.network import LoadLevels, PricingNetwork
 from hybrid_lrp.instances.arrays import Floats, Ints, scaled
 
 PREDECESSORS = 40  # that quick pricing chooses from
@@ -25,7 +24,7 @@ HOME_LOADS = 4  # a home area has the customers of so many full facilities
 
 
 class Area(NamedTuple):
-    """The fields of `Graph` that do not depend on the vehicle or on the prices."""
+    """The fields of `PricingGraph` that do not depend on the vehicle or on the prices."""
 
     customers: Ints
     length: Floats
@@ -37,7 +36,7 @@ class Area(NamedTuple):
 class Areas:
     """A large instance is priced around each facility, and a small one as a whole."""
 
-    def __init__(self, network: Network, levels: Levels, neighbour_count: int) -> None:
+    def __init__(self, network: PricingNetwork, levels: LoadLevels, neighbour_count: int) -> None:
         self.network, self.levels, self.neighbour_count = network, levels, neighbour_count
         self.count = len(levels.weight)
         self.largest = min(self.count, int(math.sqrt(MOST_STEPS / levels.room.max(initial=1))))
@@ -71,7 +70,7 @@ class Areas:
             return self._whole
         order = self._by_distance(facility)
         least_cost = fixed_cost + scaled(rate, self.network.round_trips[facility, order])
-        size = within_reach(least_cost, prize[order], self.levels.weight[order], room)
+        size = count_worth_visiting(least_cost, prize[order], self.levels.weight[order], room)
         return self._around(order[: max(size, 1)], 0) if size <= self.largest else None
 
     def _by_distance(self, facility: int) -> Ints:

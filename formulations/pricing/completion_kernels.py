@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.pricing.graph import Completions, Depot, Graph
+from hybrid_lrp.formulations.pricing.graph import Completions, PricingDepot, PricingGraph
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 
 @kernel
-def complete(graph: Graph, depot: Depot, ways: Completions, least: Floats) -> None:
+def complete(graph: PricingGraph, depot: PricingDepot, ways: Completions, least: Floats) -> None:
     """Fill `ways`, and `least[level]` with a bound on any route of that load."""
     count = len(graph.weight)
     for customer in range(count):
@@ -31,7 +31,7 @@ def complete(graph: Graph, depot: Depot, ways: Completions, least: Floats) -> No
 
 
 @hot
-def vehicle_for(depot: Depot, level: int) -> int:
+def vehicle_for(depot: PricingDepot, level: int) -> int:
     """The cheapest of the depot's vehicles that holds this load."""
     vehicle = 0
     while depot.vehicle_room[vehicle] < level:
@@ -41,7 +41,7 @@ def vehicle_for(depot: Depot, level: int) -> int:
 
 @hot
 def _offer_successor(
-    graph: Graph, ways: Completions, level: int, successor: int, prize: float
+    graph: PricingGraph, ways: Completions, level: int, successor: int, prize: float
 ) -> None:
     """Let every customer go on to `successor`."""
     left = level - graph.weight[successor]

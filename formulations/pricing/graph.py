@@ -6,11 +6,11 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
 
-# The columns of `Graph.limits` and `Labels.used`.
+# The columns of `PathLabels.used`.
 LENGTH, SERVICE, LOAD = 0, 1, 2
 
 
-class Graph(NamedTuple):
+class PricingGraph(NamedTuple):
     """The customers, for vehicles that share a cost per distance and their limits."""
 
     weight: Ints  # levels of load
@@ -29,7 +29,7 @@ class Graph(NamedTuple):
     speed: float
 
 
-class Depot(NamedTuple):
+class PricingDepot(NamedTuple):
     """One facility."""
 
     prize: Floats  # for visiting a customer; minus infinity where that is not allowed
@@ -56,7 +56,7 @@ class Completions(NamedTuple):
         return Completions(np.empty(shape), np.empty(shape, dtype=np.int64), np.empty(shape))
 
 
-class Labels(NamedTuple):
+class PathLabels(NamedTuple):
     """Paths from the depot, in order of level."""
 
     cost: Floats
@@ -71,11 +71,11 @@ class Labels(NamedTuple):
     counts: Ints  # labels made, and steps of work done
 
     @staticmethod
-    def empty(most: int, levels: int, customers: int) -> "Labels":
+    def empty(most: int, levels: int, customers: int) -> "PathLabels":
         def whole(*shape: int) -> Ints:
             return np.zeros(shape, dtype=np.int64)
 
-        return Labels(
+        return PathLabels(
             *(np.zeros(most), whole(most), whole(most), whole(most), np.zeros((most, 3))),
             *(whole(most), whole(customers), whole(levels + 2), whole(levels + 1, customers)),
             counts=whole(2),

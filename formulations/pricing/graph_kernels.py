@@ -58,7 +58,7 @@ def share_neighbours(neighbours: Ints, flag: Ints, remembered: Ints) -> None:
 
 
 @kernel
-def within_reach(least_cost: Floats, prize: Floats, weight: Ints, room: int) -> int:
+def count_worth_visiting(least_cost: Floats, prize: Floats, weight: Ints, room: int) -> int:
     """How many customers, the nearest first, a route of negative reduced cost could visit.
 
     A route whose farthest customer is c costs `least_cost[c]` at least. It earns no more than a

@@ -14,9 +14,9 @@ from hybrid_lrp.formulations.pricing.graph import (
     LOAD,
     SERVICE,
     Completions,
-    Depot,
-    Graph,
-    Labels,
+    PathLabels,
+    PricingDepot,
+    PricingGraph,
 )
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, kernel
@@ -25,14 +25,14 @@ from hybrid_lrp.instances.solver.kernels import hot, kernel
 unsigned: Any = np.uint64
 signed: Any = np.int64
 
-MADE, WORK = 0, 1  # in `Labels.counts`
+MADE, WORK = 0, 1  # in `PathLabels.counts`
 FROM_DEPOT = -1  # as a parent
 NO_PATH = 0  # a label of infinite cost
 COMPARISON_WORK = 8  # comparing two labels takes about as long as so many looks at one
 
 
 @kernel
-def label_quickly(graph: Graph, depot: Depot, labels: Labels) -> None:
+def label_quickly(graph: PricingGraph, depot: PricingDepot, labels: PathLabels) -> None:
     """A heuristic: one label for each level and customer, from a few predecessors."""
     _begin(labels)
     lanes = np.empty(graph.predecessors.shape)
@@ -51,9 +51,9 @@ def label_quickly(graph: Graph, depot: Depot, labels: Labels) -> None:
 
 @hot
 def _label_once(
-    graph: Graph,
-    depot: Depot,
-    labels: Labels,
+    graph: PricingGraph,
+    depot: PricingDepot,
+    labels: PathLabels,
     lanes: Floats,
     forbidden: Ints,
     level: int,
@@ -80,7 +80,9 @@ def _label_once(
 
 
 @kernel
-def label_fully(graph: Graph, depot: Depot, ways: Completions, labels: Labels, work: int) -> bool:
+def label_fully(
+    graph: PricingGraph, depot: PricingDepot, ways: Completions, labels: PathLabels, work: int
+) -> bool:
     """Every undominated path that could end below 0; false if space or `work` ran out."""
     _begin(labels)
     top = depot.vehicle_room[-1]
@@ -100,7 +102,12 @@ def label_fully(graph: Graph, depot: Depot, ways: Completions, labels: Labels, w
 
 @hot
 def _label_all(
-    graph: Graph, depot: Depot, ways: Completions, labels: Labels, level: int, customer: int
+    graph: PricingGraph,
+    depot: PricingDepot,
+    ways: Completions,
+    labels: PathLabels,
+    level: int,
+    customer: int,
 ) -> bool:
     before = level - graph.weight[customer]
     first, last = labels.first[before], labels.first[before + 1]
@@ -124,7 +131,7 @@ def _label_all(
 
 
 @hot
-def _unbeatable(graph: Graph, labels: Labels, customer: int) -> float:
+def _unbeatable(graph: PricingGraph, labels: PathLabels, customer: int) -> float:
     """The cost from which any new label is dominated, by one that remembers no other customer."""
     rival = -1 if graph.limited else labels.newest[customer]
     while rival >= 0 and labels.memory[rival] != graph.flag[customer]:
@@ -134,7 +141,13 @@ def _unbeatable(graph: Graph, labels: Labels, customer: int) -> float:
 
 @hot
 def _extend(
-    graph: Graph, depot: Depot, labels: Labels, parent: int, customer: int, cost: float, level: int
+    graph: PricingGraph,
+    depot: PricingDepot,
+    labels: PathLabels,
+    parent: int,
+    customer: int,
+    cost: float,
+    level: int,
 ) -> None:
     if _may_extend(graph, depot, labels, parent, customer):
         label = _draft(graph, depot, labels, parent, customer, cost)
@@ -142,7 +155,7 @@ def _extend(
 
 
 @hot
-def _begin(labels: Labels) -> None:
+def _begin(labels: PathLabels) -> None:
     labels.cost[NO_PATH], labels.counts[WORK] = np.inf, 0
     labels.counts[MADE] = labels.first[0] = labels.first[1] = 1
     for customer in range(len(labels.newest)):
@@ -151,7 +164,7 @@ def _begin(labels: Labels) -> None:
 
 @hot
 def _used_after(
-    graph: Graph, depot: Depot, labels: Labels, parent: int, customer: int
+    graph: PricingGraph, depot: PricingDepot, labels: PathLabels, parent: int, customer: int
 ) -> tuple[float, float, float]:
     if parent < 0:
         return depot.start_length[customer], graph.service[customer], graph.load[customer]
@@ -163,13 +176,15 @@ def _used_after(
 
 
 @hot
-def _within_limits(graph: Graph, length: float, service: float, load: float) -> bool:
+def _within_limits(graph: PricingGraph, length: float, service: float, load: float) -> bool:
     on_time = length / graph.speed + service <= graph.max_duration
     return on_time & (length <= graph.max_distance) & (load <= graph.max_load)
 
 
 @hot
-def _may_extend(graph: Graph, depot: Depot, labels: Labels, parent: int, customer: int) -> bool:
+def _may_extend(
+    graph: PricingGraph, depot: PricingDepot, labels: PathLabels, parent: int, customer: int
+) -> bool:
     if parent >= 0:
         memory = labels.memory[parent] & graph.remembered[customer, labels.customer[parent]]
         if memory & graph.flag[customer]:
@@ -182,7 +197,12 @@ def _may_extend(graph: Graph, depot: Depot, labels: Labels, parent: int, custome
 
 @hot
 def _draft(
-    graph: Graph, depot: Depot, labels: Labels, parent: int, customer: int, cost: float
+    graph: PricingGraph,
+    depot: PricingDepot,
+    labels: PathLabels,
+    parent: int,
+    customer: int,
+    cost: float,
 ) -> int:
     """Write a label in the first free place, without counting it yet."""
     label, memory = labels.counts[MADE], graph.flag[customer]
@@ -198,7 +218,7 @@ def _draft(
 
 
 @hot
-def _dominates(graph: Graph, labels: Labels, one: int, other: int) -> bool:
+def _dominates(graph: PricingGraph, labels: PathLabels, one: int, other: int) -> bool:
     if (labels.cost[one] > labels.cost[other]) | (labels.memory[one] & ~labels.memory[other] != 0):
         return False
     return not graph.limited or (
@@ -209,7 +229,9 @@ def _dominates(graph: Graph, labels: Labels, one: int, other: int) -> bool:
 
 
 @hot
-def _keep_if_undominated(graph: Graph, labels: Labels, label: int, first_of_level: int) -> None:
+def _keep_if_undominated(
+    graph: PricingGraph, labels: PathLabels, label: int, first_of_level: int
+) -> None:
     customer = labels.customer[label]
     rival = labels.newest[customer]
     while rival >= 0:
@@ -231,7 +253,12 @@ def _keep_if_undominated(graph: Graph, labels: Labels, label: int, first_of_leve
 
 @kernel
 def close_labels(
-    graph: Graph, depot: Depot, labels: Labels, least: Floats, best: Floats, chosen: Ints
+    graph: PricingGraph,
+    depot: PricingDepot,
+    labels: PathLabels,
+    least: Floats,
+    best: Floats,
+    chosen: Ints,
 ) -> None:
     """Send the labels home: the `least` cost by level, and the `best` by last customer.
 
@@ -251,7 +278,7 @@ def close_labels(
 
 
 @hot
-def _may_end(graph: Graph, depot: Depot, labels: Labels, label: int) -> bool:
+def _may_end(graph: PricingGraph, depot: PricingDepot, labels: PathLabels, label: int) -> bool:
     if not graph.limited:
         return True
     length = labels.used[label, LENGTH] + depot.end_length[labels.customer[label]]
@@ -259,7 +286,7 @@ def _may_end(graph: Graph, depot: Depot, labels: Labels, label: int) -> bool:
 
 
 @kernel
-def trace_routes(labels: Labels, ends: Ints, most_shared: int, stops: Ints) -> None:
+def trace_routes(labels: PathLabels, ends: Ints, most_shared: int, stops: Ints) -> None:
     """Write the paths of the labels `ends` backwards into `stops`, which is filled with -1.
 
     One is left out if most of its customers are on `most_shared` earlier ones: the master gains

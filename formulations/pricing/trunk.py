@@ -8,10 +8,15 @@ import math
 
 import numpy as np
 
-from hybrid_lrp.formulations.bounds.routed.shares import shortest_from
-from hybrid_lrp.formulations.columns.features import Columns, Features, Priced
-from hybrid_lrp.formulations.columns.network import Network, most_routes
-from hybrid_lrp.formulations.pricing.trunk_kernels import Fleet, Offer, price_tours, shortest_tours
+from hybrid_lrp.formulations.geometry import shortest_from
+from hybrid_lrp.formulations.pricing.network import PricingNetwork, most_routes
+from hybrid_lrp.formulations.pricing.trunk_kernels import (
+    LoadOffer,
+    TrunkFleet,
+    price_tours,
+    shortest_tours,
+)
+from hybrid_lrp.formulations.pricing.variables import Columns, OriginalVariables, PricedRoutes
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
 from hybrid_lrp.instances.solver.legs import Leg
 
@@ -21,8 +26,8 @@ MOST_COLUMNS = 30
 
 
 class TrunkPricer:
-    def __init__(self, network: Network, features: Features, leg: Leg) -> None:
-        self.network, self.features, self.leg = network, features, leg
+    def __init__(self, network: PricingNetwork, variables: OriginalVariables, leg: Leg) -> None:
+        self.network, self.variables, self.leg = network, variables, leg
         lanes = leg.distances.between(leg.stop_places[:, None], leg.stop_places, "trunk")
         most_zones = int(np.clip(math.log2(MOST_TOURS / max(1, len(leg.depots))), 4, MOST_ZONES))
         self.zone = _zones(lanes, most_zones)
@@ -54,7 +59,7 @@ class TrunkPricer:
             tours[reserved > with_tolerance(leg.depots.capacity[:, None]) * (1 + 1e-12)] = np.inf
         return tours
 
-    def price(self, prices: Floats, usable: Bools) -> Priced:
+    def price(self, prices: Floats, usable: Bools) -> PricedRoutes:
         """The cheapest routes between the `usable` sites: the facilities, then the sources."""
         facilities, sources = np.split(usable, [len(self.zone)])
         prize = self._set_prizes(prices, facilities)
@@ -71,15 +76,15 @@ class TrunkPricer:
                 loads = self._loads(sets, fleet.room[vehicles[sets]], order, offer)
                 visits = self.sets[sets][:, self.zone] * np.where(optional, loads, facilities)
                 found.append(self._columns(source, sets, vehicles[sets], visits, loads))
-        empty = self.features.columns(np.zeros(0), np.zeros((0, 0), np.int64), np.zeros((0, 0)))
+        empty = self.variables.columns(np.zeros(0), np.zeros((0, 0), np.int64), np.zeros((0, 0)))
         losses = -least * np.minimum(self.leg.depots.max_routes, most_routes(self.leg))
         loss = min(losses.sum(), -least.min(initial=0.0) * most_routes(self.leg))
-        return Priced(loss, losses, Columns.joined([empty, *found]))
+        return PricedRoutes(loss, losses, Columns.joined([empty, *found]))
 
     def _set_prizes(self, prices: Floats, usable: Bools) -> Floats:
         """For the pairs of facilities in each set; minus infinity where one cannot open."""
         alone, zones = np.flatnonzero(self.alone), self.zone[self.alone]
-        pair_price = prices[self.features.trunk.links[np.ix_(alone, alone)]]
+        pair_price = prices[self.variables.trunk.links[np.ix_(alone, alone)]]
         prize = np.zeros(len(self.sets))
         for one, other in zip(*np.nonzero(np.triu(pair_price, 1)), strict=True):
             both = self.sets[:, zones[one]] * self.sets[:, zones[other]]
@@ -88,22 +93,22 @@ class TrunkPricer:
         prize[np.arange(len(prize)) & closed > 0] = -np.inf
         return prize
 
-    def _offer(self, prices: Floats, source: int, usable: Bools) -> tuple[Ints, Offer, Bools]:
+    def _offer(self, prices: Floats, source: int, usable: Bools) -> tuple[Ints, LoadOffer, Bools]:
         """The facilities that pay for a load, their offer, and who is visited only for its load."""
         room = self.network.facility_room
-        for_visit = np.where(usable, prices[self.features.trunk.visits[source]], 0.0)
+        for_visit = np.where(usable, prices[self.variables.trunk.visits[source]], 0.0)
         optional = ~self.alone & (for_visit < 0)
-        for_load = prices[self.features.trunk_loads[source]] + for_visit * optional
+        for_load = prices[self.variables.trunk_loads[source]] + for_visit * optional
         order = np.flatnonzero(usable & (room > 0) & (for_load > 0))
         order = order[np.argsort(-for_load[order] / room[order], kind="stable")]
         zone_prize = np.bincount(self.zone, for_visit * ~optional).astype(float)
-        offer = Offer(self.zone[order], room[order], for_load[order] / room[order], zone_prize)
+        offer = LoadOffer(self.zone[order], room[order], for_load[order] / room[order], zone_prize)
         return order, offer, optional
 
-    def _fleet(self, prices: Floats, source: int) -> Fleet:
+    def _fleet(self, prices: Floats, source: int) -> TrunkFleet:
         fleet = self.leg.fleet
-        return Fleet(
-            fleet.fixed_cost - prices[self.features.trunk.routes[source]],
+        return TrunkFleet(
+            fleet.fixed_cost - prices[self.variables.trunk.routes[source]],
             fleet.cost_per_distance.copy(),
             np.minimum(with_tolerance(fleet.capacity), self.network.source_room[source]),
             with_tolerance(fleet.max_distance) * (1 + 1e-12),
@@ -111,7 +116,7 @@ class TrunkPricer:
             fleet.speed.copy(),
         )
 
-    def _loads(self, sets: Ints, room: Floats, order: Ints, offer: Offer) -> Floats:
+    def _loads(self, sets: Ints, room: Floats, order: Ints, offer: LoadOffer) -> Floats:
         """[route, facility]: the part of the facility's room that the route fills."""
         wanted = self.sets[sets][:, offer.zone] * offer.room
         left = room[:, None] - (np.cumsum(wanted, axis=1) - wanted)
@@ -122,15 +127,15 @@ class TrunkPricer:
     def _columns(
         self, source: int, sets: Ints, vehicles: Ints, visits: Floats, loads: Floats
     ) -> Columns:
-        fleet, on = self.leg.fleet, self.features.trunk
+        fleet, on = self.leg.fleet, self.variables.trunk
         length = self.tours[source, sets]
         cost = fleet.fixed_cost[vehicles] + fleet.cost_per_distance[vehicles] * length
         alone = np.flatnonzero(self.alone)
         one, other = alone[np.array(np.triu_indices(len(alone), 1))]
-        shared = [on.visits[source], self.features.trunk_loads[source], on.links[one, other]]
-        features = on.routes[source, vehicles, None], np.tile(np.hstack(shared), (len(sets), 1))
+        shared = [on.visits[source], self.variables.trunk_loads[source], on.links[one, other]]
+        variables = on.routes[source, vehicles, None], np.tile(np.hstack(shared), (len(sets), 1))
         amounts = np.ones((len(sets), 1)), visits, loads, visits[:, one] * visits[:, other]
-        return self.features.columns(cost, np.hstack(features), np.hstack(amounts))
+        return self.variables.columns(cost, np.hstack(variables), np.hstack(amounts))
 
 
 def _zones(lanes: Floats, most: int) -> Ints:

@@ -8,7 +8,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 
 
-class Offer(NamedTuple):
+class LoadOffer(NamedTuple):
     """What the facilities pay one source's routes, the best price per unit first."""
 
     zone: Ints
@@ -17,7 +17,7 @@ class Offer(NamedTuple):
     zone_prize: Floats  # [zone]: paid for a visit, whatever is delivered
 
 
-class Fleet(NamedTuple):
+class TrunkFleet(NamedTuple):
     """The vehicles of one source."""
 
     cost: Floats  # the fixed cost, reduced
@@ -47,7 +47,12 @@ def shortest_tours(out: Floats, lanes: Floats, back: Floats) -> Floats:
 
 @kernel
 def price_tours(
-    tours: Floats, service: Floats, prize: Floats, offer: Offer, fleet: Fleet, vehicles: Ints
+    tours: Floats,
+    service: Floats,
+    prize: Floats,
+    offer: LoadOffer,
+    fleet: TrunkFleet,
+    vehicles: Ints,
 ) -> Floats:
     """For each set the least reduced cost, or 0 if that is less, and its vehicle in `vehicles`.
 
@@ -73,13 +78,13 @@ def price_tours(
 
 
 @hot
-def _fits(fleet: Fleet, vehicle: int, length: float, service: float) -> bool:
+def _fits(fleet: TrunkFleet, vehicle: int, length: float, service: float) -> bool:
     on_time = length / fleet.speed[vehicle] + service <= fleet.max_duration[vehicle]
     return on_time & (length <= fleet.max_distance[vehicle]) & (length < np.inf)
 
 
 @hot
-def _earned(offer: Offer, zones: int, room: float) -> float:
+def _earned(offer: LoadOffer, zones: int, room: float) -> float:
     """By filling the vehicle for the facilities that pay best."""
     earned = 0.0
     for facility in range(len(offer.zone)):

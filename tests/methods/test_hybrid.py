@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.formulations.models.location import Location
+from hybrid_lrp.formulations.models.location import EstimatedLocation
 from hybrid_lrp.heuristics.routers.routed_leg import RoutedLeg
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.solver.legs import Trip, delivery_leg
@@ -50,7 +50,7 @@ def test_the_location_model_agrees_with_enumeration_choice_after_choice(seed):
             if keeps_host and (np.bincount(served_by, demand, 3) <= facilities.capacity).all():
                 value = facilities.opening_cost @ opened + cost[served_by, range(5)].sum()
                 values[opened] = min(value, values.get(opened, np.inf))
-    data = Location(facilities, demand, np.array([4, -1, -1]), cost, single_source=True)
+    data = EstimatedLocation(facilities, demand, np.array([4, -1, -1]), cost, single_source=True)
     found = []
     while solved := solve_location(data, Run(), gap=0):
         found.append(solved.value)

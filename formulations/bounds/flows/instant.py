@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid_lrp.formulations.cores.facility_location import Location, location_of
+from hybrid_lrp.formulations.cores.facility_location import FacilityLocation, location_of
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
@@ -24,7 +24,7 @@ def instant_bound(instance: Instance) -> float:
     return max(0.0, *(_bound(location, share) for share in SHARES))
 
 
-def _bound(location: Location, share: float) -> float:
+def _bound(location: FacilityLocation, share: float) -> float:
     terms = [cheapest_prices(location, share)[0].sum()]
     for sites in (location.facilities, location.sources):
         uncharged = sites.opening_cost - share * np.maximum(sites.opening_cost, 0.0)
@@ -33,7 +33,7 @@ def _bound(location: Location, share: float) -> float:
     return float(sum(terms) - ROUNDING * np.abs(terms).sum())
 
 
-def cheapest_prices(location: Location, share: float) -> tuple[Floats, Floats]:
+def cheapest_prices(location: FacilityLocation, share: float) -> tuple[Floats, Floats]:
     """The least cost of each client, and of a unit brought into each facility.
 
     A site charges `share` of its opening cost, spread over its capacity. A client or a facility
@@ -51,7 +51,7 @@ def cheapest_prices(location: Location, share: float) -> tuple[Floats, Floats]:
     return np.where(np.isinf(price), 0.0, price), np.where(np.isinf(inflow), 0.0, inflow)
 
 
-def _charge(location: Location, sites: SiteChoice, share: float) -> Floats:
+def _charge(location: FacilityLocation, sites: SiteChoice, share: float) -> Floats:
     room, charged = location.room(sites), share * np.maximum(sites.opening_cost, 0.0)
     charge = np.divide(charged, room, out=np.zeros(len(room)), where=room > 0)
     return np.where(sites.forced_closed, np.inf, charge)
@@ -65,7 +65,7 @@ def _by_number(sites: SiteChoice, cost: Floats, needed: float) -> float:
     return float(cost[sites.forced_open].sum() + free[:count].sum())
 
 
-def _by_capacity(sites: SiteChoice, cost: Floats, location: Location) -> float:
+def _by_capacity(sites: SiteChoice, cost: Floats, location: FacilityLocation) -> float:
     """The cheapest capacity that holds the demand, if sites could open in part."""
     room = location.room(sites)
     taken = sites.forced_open | ((cost <= 0) & ~sites.forced_closed)

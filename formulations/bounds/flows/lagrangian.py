@@ -10,8 +10,8 @@ import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING, cheapest_prices
 from hybrid_lrp.formulations.bounds.flows.knapsack import empty_sack
-from hybrid_lrp.formulations.bounds.flows.subproblem import Choice, Tier, choose
-from hybrid_lrp.formulations.cores.facility_location import Location
+from hybrid_lrp.formulations.bounds.flows.subproblem import Tier, TierSolution, choose
+from hybrid_lrp.formulations.cores.facility_location import FacilityLocation
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.solver.flows import SiteChoice
 from hybrid_lrp.instances.solver.run import Run
@@ -25,7 +25,7 @@ NEWEST_SHARE = 0.1  # the most that one subgradient counts in the average
 class Lagrangian:
     """Sites are numbered sources first; prices are those of clients, then of facilities."""
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: FacilityLocation) -> None:
         self._location = location
         self._room = location.room(location.facilities)
         clients, facilities = len(location.demand), len(location.facilities)
@@ -101,9 +101,9 @@ class Lagrangian:
         bound = sum(terms) - ROUNDING * (np.abs(terms).sum() + np.abs(inflow_price) @ self._room)
         return float(bound), np.concatenate([1 - facilities.served, imbalance]), opening
 
-    def _choose(self, tier: Tier, price: Floats, unit_cost: Floats) -> tuple[float, Choice]:
+    def _choose(self, tier: Tier, price: Floats, unit_cost: Floats) -> tuple[float, TierSolution]:
         value, opening, load = np.empty((3, len(tier.room)))
-        choice = Choice(value, opening, load, np.empty(len(price)))
+        choice = TierSolution(value, opening, load, np.empty(len(price)))
         return choose(tier, price, unit_cost, self._sack, choice), choice
 
 
@@ -112,7 +112,7 @@ def _dot(one: Floats, other: Floats) -> float:
     return float((one * other).sum())
 
 
-def _tiers(location: Location) -> list[Tier]:
+def _tiers(location: FacilityLocation) -> list[Tier]:
     branches = CLIENT_BRANCHES if location.whole else 0
     tiers = [_tier(location, location.facilities, location.cost, location.demand, branches)]
     if len(location.sources):
@@ -123,7 +123,7 @@ def _tiers(location: Location) -> list[Tier]:
 
 
 def _tier(
-    location: Location, sites: SiteChoice, cost: Floats, demand: Floats, branches: int
+    location: FacilityLocation, sites: SiteChoice, cost: Floats, demand: Floats, branches: int
 ) -> Tier:
     forced = int(sites.forced_open.sum())
     return Tier(

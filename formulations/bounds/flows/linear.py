@@ -10,7 +10,8 @@ from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING
 from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.location import LocationCore
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
-from hybrid_lrp.formulations.highs import LinearProgram, Program
+from hybrid_lrp.formulations.highs.linear import LinearProgram
+from hybrid_lrp.formulations.highs.program import Program
 from hybrid_lrp.formulations.highs.scaling import scale
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.flows import FlowView

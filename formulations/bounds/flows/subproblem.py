@@ -29,7 +29,7 @@ class Tier(NamedTuple):
     needed: float
 
 
-class Choice(NamedTuple):
+class TierSolution(NamedTuple):
     value: Floats  # per site: its opening cost less its profit
     opening: Floats  # per site, from 0 to 1
     load: Floats  # per site
@@ -37,7 +37,7 @@ class Choice(NamedTuple):
 
 
 @kernel
-def choose(tier: Tier, price: Floats, unit_cost: Floats, sack: Sack, choice: Choice) -> float:
+def choose(tier: Tier, price: Floats, unit_cost: Floats, sack: Sack, choice: TierSolution) -> float:
     """The least value of a tier whose clients pay `price`, and whose sites pay `unit_cost`."""
     choice.served.fill(0.0)
     for site in range(len(tier.room)):
@@ -69,7 +69,7 @@ def _fill(tier: Tier, site: int, price: Floats, unit_cost: float, sack: Sack) ->
 
 
 @hot
-def _open_sites(tier: Tier, sack: Sack, choice: Choice) -> float:
+def _open_sites(tier: Tier, sack: Sack, choice: TierSolution) -> float:
     """Keep either the limits on the number of sites or the need for capacity: the dearer one."""
     forced, missing = 0.0, tier.needed
     for site in range(len(tier.room)):
@@ -98,7 +98,7 @@ def _open_sites(tier: Tier, sack: Sack, choice: Choice) -> float:
 
 
 @hot
-def _open_by_number(tier: Tier, choice: Choice) -> tuple[float, float]:
+def _open_by_number(tier: Tier, choice: TierSolution) -> tuple[float, float]:
     """Open the free sites of best value, and give their value and their capacity."""
     total, held = 0.0, 0.0
     for opened in range(min(tier.most, len(tier.free))):

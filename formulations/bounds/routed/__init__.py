@@ -7,14 +7,14 @@ import numpy as np
 from hybrid_lrp.formulations import columns, counting
 from hybrid_lrp.formulations.bounds.routed import instant
 from hybrid_lrp.formulations.bounds.routed.location import ascend
-from hybrid_lrp.formulations.bounds.routed.shares import Effort
+from hybrid_lrp.formulations.bounds.routed.shares import ShareEffort
 from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.features import can_bound
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
-EFFORT = Effort(shortest_paths=1_000, nearest_lanes=2_000, by_tree=True)
+EFFORT = ShareEffort(shortest_paths=1_000, nearest_lanes=2_000, by_tree=True)
 MOST_PAIRS_KEPT = 300_000
 STEPS = 100
 
@@ -66,10 +66,12 @@ def column_bound(instance: Instance, run: Run, prices: Floats) -> bool:
         or run.should_stop()
     ):
         return False
-    from hybrid_lrp.formulations.columns.tree import Tree
+    from hybrid_lrp.formulations.columns.tree import BranchAndPrice
 
     rounds = math.inf if run.iterations is None else 3 * math.sqrt(run.iterations)
-    tree = Tree(instance, run.stage(run.time_left - pairs * STEP_SECONDS_PER_PAIR), prices, rounds)
+    tree = BranchAndPrice(
+        instance, run.stage(run.time_left - pairs * STEP_SECONDS_PER_PAIR), prices, rounds
+    )
     tree.search()
     return tree.infeasible
 

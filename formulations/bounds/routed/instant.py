@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hybrid_lrp.formulations import counting
-from hybrid_lrp.formulations.bounds.routed.location import Location, ascend
-from hybrid_lrp.formulations.bounds.routed.shares import Effort, LengthShares, strips
+from hybrid_lrp.formulations.bounds.routed.location import CapacitatedLocation, ascend
+from hybrid_lrp.formulations.bounds.routed.shares import LengthShares, ShareEffort
+from hybrid_lrp.formulations.geometry import strips
 from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats, Ints, scaled, with_tolerance
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
@@ -15,7 +16,7 @@ from hybrid_lrp.instances.schema import Vehicles
 
 KEEPS = FORMAT_1  # for `lagrangian` too, which works harder on the same relaxation
 
-INSTANT_EFFORT = Effort(shortest_paths=700, nearest_lanes=1_500)
+INSTANT_EFFORT = ShareEffort(shortest_paths=700, nearest_lanes=1_500)
 INSTANT_PAIRS = 150_000  # of a customer and a facility that could serve it
 INSTANT_STEPS = 20
 
@@ -33,10 +34,13 @@ def instant_bound(instance: Instance) -> float:
 
 
 class LocationRelaxation:
-    """Location problems whose optima are below that of a routed instance."""
+    """CapacitatedLocation problems whose optima are below that of a routed instance."""
 
     def __init__(
-        self, instance: Instance, effort: Effort, should_stop: Callable[[], bool] = lambda: False
+        self,
+        instance: Instance,
+        effort: ShareEffort,
+        should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.instance, self.effort, self.should_stop = instance, effort, should_stop
         self.sites = np.flatnonzero(~instance.facilities.forced_closed)
@@ -48,7 +52,7 @@ class LocationRelaxation:
             instance.distances, "delivery", self.places, instance.places("customer"), effort
         )
 
-    def locations(self, most_pairs: int) -> Iterator[Location]:
+    def locations(self, most_pairs: int) -> Iterator[CapacitatedLocation]:
         """One with radial shares and, unless they are plainly weaker, one with local shares."""
         if len(self.sites) == 0 or (radial := self._location(most_pairs, local=False)) is None:
             return
@@ -57,7 +61,7 @@ class LocationRelaxation:
         if local and local.cost.min(axis=1).sum() > 0.8 * radial.cost.min(axis=1).sum():
             yield local
 
-    def _location(self, most_pairs: int, local: bool) -> Location | None:
+    def _location(self, most_pairs: int, local: bool) -> CapacitatedLocation | None:
         """None if it is time to stop."""
         demand, site_count = self.instance.customers.demand, len(self.sites)
         kept = min(site_count, max(4, most_pairs // max(1, len(demand))))
@@ -73,7 +77,7 @@ class LocationRelaxation:
                 strip = np.take_along_axis(strip, order, axis=1)
                 site[part], limit[part] = order[:, :kept], strip[:, kept]
             cost[part] = strip[:, :kept]
-        return Location(
+        return CapacitatedLocation(
             opening=self.facilities.opening_cost,
             capacity=counting.room(self.facilities.capacity, self.total),
             forced=self.facilities.forced_open,

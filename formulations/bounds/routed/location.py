@@ -10,7 +10,7 @@ from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Location:
+class CapacitatedLocation:
     """Sites to open, and for each customer its cheapest few."""
 
     opening: Floats
@@ -59,7 +59,7 @@ class Location:
         return taken
 
 
-def ascend(location: Location, steps: int) -> Iterator[float]:
+def ascend(location: CapacitatedLocation, steps: int) -> Iterator[float]:
     """The best bound after each step of a deflected subgradient ascent."""
     prices = location.first_prices()
     if not np.isfinite(prices).all():

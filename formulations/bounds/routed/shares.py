@@ -12,16 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid_lrp.formulations.geometry import cartesian
+from hybrid_lrp.formulations.geometry import nearest_points, shortest_from, strips
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.distances import ComputedDistances, Distances
 
-STRIP_CELLS = 60_000  # matrices are made in strips that stay in the processor's cache
 USUAL_DEPOTS = 50  # with more, shortest paths are found for fewer stops
 
 
 @dataclass(frozen=True)
-class Effort:
+class ShareEffort:
     """Up to how many stops the costlier shares are worked out."""
 
     shortest_paths: int
@@ -37,7 +36,7 @@ class LengthShares:
     leg: str
     depots: Ints  # places
     stops: Ints
-    effort: Effort
+    effort: ShareEffort
 
     def direct(self, part: slice) -> Floats:
         return self.distances.between(self.depots, self.stops[part, None], self.leg)
@@ -68,7 +67,7 @@ class LengthShares:
         """[stop, 2]: the lanes to its two nearest stops, each in its shorter direction."""
         count = len(self.stops)
         if count > self.effort.nearest_lanes and isinstance(self.distances, ComputedDistances):
-            others = self.stops[_nearest_points(self.distances, self.stops)]
+            others = self.stops[nearest_points(self.distances, self.stops)]
             return self.distances.between(self.stops[:, None], others, self.leg)
         nearest = np.empty((count, 2))
         for part in strips(count, count):
@@ -93,28 +92,3 @@ class LengthShares:
             return np.broadcast_to(out.min(axis=0) + back.min(axis=0), out.shape)
         lanes = self.distances.between(self.stops[:, None], self.stops, self.leg)
         return shortest_from(out, lanes) + shortest_from(back, lanes.T)
-
-
-def _nearest_points(distances: ComputedDistances, places: Ints) -> Ints:
-    """[place, 2]: the second and third nearest, as the nearest is the place or its double."""
-    from scipy.spatial import KDTree
-
-    points = cartesian(distances, places)
-    return np.asarray(KDTree(points).query(points, k=[2, 3])[1])
-
-
-def shortest_from(first_lanes: Floats, lanes: Floats) -> Floats:
-    """[stop, depot]: shortest paths that begin with one of `first_lanes`, by Dijkstra's method."""
-    shortest = first_lanes.T.copy()
-    settled = np.zeros(shortest.shape, dtype=bool)
-    depots = np.arange(len(shortest))
-    for _ in range(len(lanes)):
-        nearest = np.where(settled, np.inf, shortest).argmin(axis=1)
-        settled[depots, nearest] = True
-        np.minimum(shortest, shortest[depots, nearest, None] + lanes[nearest], out=shortest)
-    return shortest.T
-
-
-def strips(rows: int, columns: int) -> list[slice]:
-    step = max(1, STRIP_CELLS // max(1, columns))
-    return [slice(first, first + step) for first in range(0, rows, step)]

@@ -15,7 +15,7 @@ from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.solver.legs import Trip
 
 
-class Arc(NamedTuple):
+class VehicleArc(NamedTuple):
     """A vehicle's move between two nodes, numbered as in `Leg.matrix`."""
 
     vehicle: int
@@ -24,7 +24,7 @@ class Arc(NamedTuple):
     is_driven: Any
 
 
-def driven(arcs: Iterable[Arc]) -> Any:
+def driven(arcs: Iterable[VehicleArc]) -> Any:
     return total(arc.is_driven for arc in arcs)
 
 
@@ -41,13 +41,13 @@ class ArcLeg(LegBlock):
         moves: dict[str, dict[Any, tuple[int, int, int]]] = {"leave": {}, "drive": {}, "back": {}}
         for v, i, j in np.argwhere(usable).tolist():
             moves[self.kind(i, j)][names[v], ids[i], ids[j]] = v, i, j
-        self.arcs: list[Arc] = []
+        self.arcs: list[VehicleArc] = []
         for kind, cells in moves.items():
             self.block.add_component(kind, variable := pyo.Var(list(cells), domain=pyo.Binary))
-            self.arcs += [Arc(*cell, variable[index]) for index, cell in cells.items()]
-        self.into: dict[int, list[Arc]] = defaultdict(list)
-        self.out_of: dict[int, list[Arc]] = defaultdict(list)
-        self.between: dict[tuple[int, int], list[Arc]] = {}
+            self.arcs += [VehicleArc(*cell, variable[index]) for index, cell in cells.items()]
+        self.into: dict[int, list[VehicleArc]] = defaultdict(list)
+        self.out_of: dict[int, list[VehicleArc]] = defaultdict(list)
+        self.between: dict[tuple[int, int], list[VehicleArc]] = {}
         for arc in self.arcs:
             self.into[arc.head].append(arc)
             self.out_of[arc.tail].append(arc)

@@ -12,7 +12,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
-from hybrid_lrp.formulations.models.routing.arcs import Arc, ArcLeg
+from hybrid_lrp.formulations.models.routing.arcs import ArcLeg, VehicleArc
 from hybrid_lrp.formulations.models.routing.rules import Resource
 from hybrid_lrp.formulations.models.terms import total
 from hybrid_lrp.instances.solver.legs import Trip
@@ -30,7 +30,7 @@ class ResourceFlow:
             for i, j in routes.between
             if i < routes.stop_count
         }
-        arcs: dict[Any, list[Arc]] = {
+        arcs: dict[Any, list[VehicleArc]] = {
             index: routes.between[move] for move, index in self.index.items()
         }
         block.used = self.used = pyo.Var(
@@ -53,15 +53,15 @@ class ResourceFlow:
         def at_least(_: Any, *index: str) -> Any:
             return self.used[index] >= total(self._least(a) * a.is_driven for a in arcs[index])
 
-    def _least(self, arc: Arc) -> float:
+    def _least(self, arc: VehicleArc) -> float:
         return float(self.resource.before[arc.vehicle, arc.tail])
 
-    def _room(self, arc: Arc) -> float:
+    def _room(self, arc: VehicleArc) -> float:
         resource = self.resource
         to_come = resource.step[arc[:3]] + resource.after[arc.vehicle, arc.head]
         return max(float(resource.limit[arc.vehicle] - to_come), self._least(arc))
 
-    def _on(self, arcs: Sequence[Arc]) -> Any:
+    def _on(self, arcs: Sequence[VehicleArc]) -> Any:
         moves = dict.fromkeys((arc.tail, arc.head) for arc in arcs)
         return total(self.used[self.index[move]] for move in moves if move in self.index)
 

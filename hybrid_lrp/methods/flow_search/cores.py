@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hybrid_lrp.checker import audit
-from hybrid_lrp.formulations.highs import Program, Solution, solve_program
+from hybrid_lrp.formulations.highs.program import Program, Solution
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
-from hybrid_lrp.formulations.cores.facility_location import Location
+from hybrid_lrp.formulations.cores.facility_location import FacilityLocation
 from hybrid_lrp.formulations.cores.location import LocationCore
 from hybrid_lrp.heuristics.flows.walk import ELITE, TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
@@ -19,7 +19,12 @@ FEWEST_LANES = 4  # per client; where that is too many, only a region's clients 
 
 class LocationCores(Cores):
     def __init__(
-        self, instance: Instance, tabu: TabuSearch, size: int, location: Location, guide: Lagrangian
+        self,
+        instance: Instance,
+        tabu: TabuSearch,
+        size: int,
+        location: FacilityLocation,
+        guide: Lagrangian,
     ) -> None:
         lanes = np.isfinite(location.cost).sum() + location.trunk_cost.size
         super().__init__(instance, tabu, size, int(lanes))

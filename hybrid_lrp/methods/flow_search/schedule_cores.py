@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
-from hybrid_lrp.formulations.highs import solve_program
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.instance import Instance

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid_lrp.formulations.models.location import Fleet, Location, Trunk
+from hybrid_lrp.formulations.models.location import EstimatedLocation, TrunkOptions, VehicleSizes
 from hybrid_lrp.instances.arrays import Bools, Floats, with_tolerance
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.legs import Leg, trunk_leg
@@ -113,11 +113,11 @@ class LocationStage:
         solved = solve_location(data, run, WIDE_GAP)
         return None if solved is None else _per_customer(solved, groups)
 
-    def _location(self, groups: Groups) -> Location:
+    def _location(self, groups: Groups) -> EstimatedLocation:
         leg = self.leg
         room = np.minimum(most_served(leg, self.fill), self.total)
         facilities = replace(facility_choice(self.instance), capacity=room)
-        return Location(
+        return EstimatedLocation(
             facilities,
             groups.demand,
             groups.hosts,
@@ -127,16 +127,16 @@ class LocationStage:
             trunk=self._trunk(),
         )
 
-    def _fleet(self) -> Fleet | None:
+    def _fleet(self) -> VehicleSizes | None:
         fleet = self.leg.fleet
         if np.isinf(fleet.count[fleet.capacity == largest_load(self.leg)]).any():
             return None
         capacity = np.minimum(with_tolerance(fleet.capacity) * self.fill, self.total)
         sizes, size_of = np.unique(capacity, return_inverse=True)
         available = np.bincount(size_of, fleet.count).astype(np.float64)
-        return Fleet(sizes, available, self.leg.depots.max_routes)
+        return VehicleSizes(sizes, available, self.leg.depots.max_routes)
 
-    def _trunk(self) -> Trunk | None:
+    def _trunk(self) -> TrunkOptions | None:
         if self.trunk is None or self.trunk_leg is None:
             return None
         leg, sources = self.trunk_leg, self.instance.sources
@@ -146,7 +146,7 @@ class LocationStage:
         forced = sources.forced_open, sources.forced_closed
         choice = SiteChoice(sources.id, sources.opening_cost, capacity, *forced, 0, leg.max_open)
         carried = np.minimum(with_tolerance(most_carried(leg)) * self.fill, self.total)
-        return Trunk(choice, carried, *self.trunk.costs(), reserved)
+        return TrunkOptions(choice, carried, *self.trunk.costs(), reserved)
 
 
 def _fixed(sites: SiteChoice, is_open: Bools) -> SiteChoice:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.highs import Program, Solution, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
-from hybrid_lrp.formulations.models.location import Location, location_model
+from hybrid_lrp.formulations.highs.program import Program, Solution
+from hybrid_lrp.formulations.highs.solving import solve_program
+from hybrid_lrp.formulations.models.location import EstimatedLocation, location_model
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.run import Run
 
@@ -35,7 +36,7 @@ class LocationSolution(NamedTuple):
     value: float
 
 
-def solve_location(data: Location, run: Run, gap: float) -> LocationSolution | None:
+def solve_location(data: EstimatedLocation, run: Run, gap: float) -> LocationSolution | None:
     if run.should_stop():
         return None
     model = location_model(data)

@@ -11,8 +11,8 @@ from hypothesis import given
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations import exact
 from hybrid_lrp.formulations.bounds import improve_bound, instant_bound, routed
-from hybrid_lrp.formulations.columns import network, root, tree
-from hybrid_lrp.formulations.pricing import areas, delivery, searches, trunk
+from hybrid_lrp.formulations.columns import root, tree
+from hybrid_lrp.formulations.pricing import areas, delivery, network, problems, trunk
 from hybrid_lrp.instances.schema import ROUTED
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import instances
@@ -31,8 +31,8 @@ DISGUISES = {
     ],
     "coarse": [
         (trunk, "MOST_ZONES", 2),
-        (searches, "MOST_LEVELS", 5),
-        (searches, "MOST_CUSTOMERS_WEIGHED", 0),
+        (problems, "MOST_LEVELS", 5),
+        (problems, "MOST_CUSTOMERS_WEIGHED", 0),
         (network, "MOST_CUSTOMERS_ANY_FLEET", 0),
         (network, "MOST_KINDS", 1),
     ],

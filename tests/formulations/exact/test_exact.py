@@ -9,7 +9,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations import exact
 from hybrid_lrp.formulations.exact import claims, widening
-from hybrid_lrp.formulations.exact.claims import News, Verdict
+from hybrid_lrp.formulations.exact.claims import SolverEvent, SolveStatus
 from hybrid_lrp.formulations.infeasibility import simple_reason
 from hybrid_lrp.formulations.models import size
 from hybrid_lrp.instances.columns import PROBLEMS
@@ -208,11 +208,11 @@ def test_a_refuted_claim_is_withdrawn_and_the_model_solved_without_presolve(fals
     def attempt(options, report):
         options_seen.append(dict(options))
         if options:
-            report(News(9))
-            return Verdict("stopped")
-        report(News(12 if false_claim == "bound" else 9.5))
+            report(SolverEvent(9))
+            return SolveStatus("stopped")
+        report(SolverEvent(12 if false_claim == "bound" else 9.5))
         run.found(10, lrp.Plan())  # by another method
-        return Verdict("optimal" if false_claim == "bound" else "infeasible")
+        return SolveStatus("optimal" if false_claim == "bound" else "infeasible")
 
     outcome = claims.until_trusted(attempt, run)
     assert options_seen == [{}, {"presolve": "off"}]

@@ -10,8 +10,10 @@ import pyomo.environ as pyo
 import pytest
 
 from hybrid_lrp import InputError
-from hybrid_lrp.formulations.highs import LinearProgram, Program, solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.formulations.highs.linear import LinearProgram
+from hybrid_lrp.formulations.highs.program import Program
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.instances.solver.run import Run
 from tests.support import ROOT
 
@@ -139,7 +141,8 @@ def test_a_worker_ignores_the_users_modules_and_ends_with_its_parent(tmp_path):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
     code = """
 import os, sys
-from hybrid_lrp.formulations.highs import Program, solve_program
+from hybrid_lrp.formulations.highs.program import Program
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.instances.solver.run import Run
 sys.path.insert(0, "")
 print(solve_program(Program([2], [[1]], 3), Run(), isolate=True).objective, flush=True)
@@ -155,7 +158,8 @@ def test_a_worker_runs_its_parents_copy_of_the_package(tmp_path):
     code = """
 import sys
 sys.path.insert(0, "")
-from hybrid_lrp.formulations.highs import Program, solve_program
+from hybrid_lrp.formulations.highs.program import Program
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.instances.solver.run import Run
 print(solve_program(Program([2], [[1]], 3), Run(), isolate=True).objective)
 """

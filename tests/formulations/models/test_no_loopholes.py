@@ -14,8 +14,8 @@ import pytest
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.exact.solver import PROOF_OPTIONS
-from hybrid_lrp.formulations.highs import solve_program
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import build
 from tests.support import cases

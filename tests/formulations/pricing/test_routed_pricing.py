@@ -10,11 +10,10 @@ from scipy.optimize import linprog
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations.bounds.routed import instant, shares
-from hybrid_lrp.formulations.columns.features import Features
-from hybrid_lrp.formulations.columns.network import Network
-from hybrid_lrp.formulations.pricing import areas, delivery, searches, trunk
-from hybrid_lrp.formulations.pricing.graph_kernels import within_reach
-from hybrid_lrp.formulations.pricing.levels import whole_levels
+from hybrid_lrp.formulations.pricing import areas, delivery, problems, trunk
+from hybrid_lrp.formulations.pricing.graph_kernels import count_worth_visiting
+from hybrid_lrp.formulations.pricing.network import PricingNetwork, whole_levels
+from hybrid_lrp.formulations.pricing.variables import OriginalVariables
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import DEMANDS, instances
@@ -48,27 +47,27 @@ def least_delivery_cost(network, on, prices):
     return least
 
 
-def random_prices(features, seed):
+def random_prices(variables, seed):
     random = np.random.default_rng(seed)
-    prices = random.uniform(-4, 4, features.count)
-    for visits in (features.delivery.visits, features.trunk.visits, features.trunk_loads):
+    prices = random.uniform(-4, 4, variables.count)
+    for visits in (variables.delivery.visits, variables.trunk.visits, variables.trunk_loads):
         prices[visits] = random.uniform(-5, 25, visits.shape)
     return prices
 
 
 def least_found(priced, prices):
-    return (priced.columns.cost - priced.columns.features @ prices).min(initial=0.0)
+    return (priced.columns.cost - priced.columns.variables @ prices).min(initial=0.0)
 
 
 def price_deliveries(instance, seed, exact=True, needs_exact_levels=True):
     """What pricing finds, the loss that it proves, and the least reduced cost of all routes."""
-    network = Network(instance)
-    features = Features(network)
-    prices, usable = random_prices(features, seed), np.ones(len(instance.facilities), dtype=bool)
-    pricer = delivery.DeliveryPricer(network, features)
+    network = PricingNetwork(instance)
+    variables = OriginalVariables(network)
+    prices, usable = random_prices(variables, seed), np.ones(len(instance.facilities), dtype=bool)
+    pricer = delivery.DeliveryPricer(network, variables)
     priced = pricer.price(prices, usable, exact, Run())
-    least = least_delivery_cost(network, features.delivery, prices)
-    assume(pricer.searches.levels.exact or not needs_exact_levels)
+    least = least_delivery_cost(network, variables.delivery, prices)
+    assume(pricer.problems.levels.exact or not needs_exact_levels)
     return least_found(priced, prices), priced.loss, least
 
 
@@ -92,14 +91,14 @@ def test_quick_pricing_finds_only_real_routes(instance, seed):
 def test_short_memory_and_unfinished_labels_still_bound(instance, seed, neighbours, work):
     assume(len(instance.customers) and instance.facilities.max_routes.all())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(searches, "NEIGHBOURS", neighbours)
+        patch.setattr(problems, "NEIGHBOURS", neighbours)
         patch.setattr(delivery, "MOST_WORK", work)
         _, loss, least = price_deliveries(instance, seed, needs_exact_levels=False)
     assert loss >= -least - 1e-9
 
 
-def least_trunk_cost(network, features, prices):
-    leg, on, least = network.trunk, features.trunk, 0.0
+def least_trunk_cost(network, variables, prices):
+    leg, on, least = network.trunk, variables.trunk, 0.0
     for source in range(len(leg.depots)):
         for vehicle, stops, cost in routes(leg, source):
             reserved = leg.depot_demand[stops].sum()
@@ -108,7 +107,7 @@ def least_trunk_cost(network, features, prices):
             pairs = [on.links[pair] for pair in itertools.combinations(sorted(stops), 2)]
             cost -= prices[[on.routes[source, vehicle], *on.visits[source, stops], *pairs]].sum()
             rooms = network.facility_room[stops]
-            earnings = np.where(rooms > 0, prices[features.trunk_loads[source, stops]], 0.0)
+            earnings = np.where(rooms > 0, prices[variables.trunk_loads[source, stops]], 0.0)
             if cost - np.maximum(earnings, 0).sum() < least:
                 room = min(with_tolerance(leg.fleet.capacity[vehicle]), network.source_room[source])
                 least = min(least, cost + linprog(-earnings, [rooms], [room], bounds=(0, 1)).fun)
@@ -117,17 +116,17 @@ def least_trunk_cost(network, features, prices):
 
 @given(instances("two-echelon", facilities=4), SEEDS, st.sampled_from([2, 15]))
 def test_trunk_pricing_is_exact_and_zones_only_relax_it(instance, seed, zones):
-    network = Network(instance)
-    features = Features(network)
-    prices = random_prices(features, seed)
+    network = PricingNetwork(instance)
+    variables = OriginalVariables(network)
+    prices = random_prices(variables, seed)
     exact = zones >= len(instance.facilities)
     if not exact:
-        prices[features.trunk.links] = 0.0
+        prices[variables.trunk.links] = 0.0
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(trunk, "MOST_ZONES", zones)
-        pricer = trunk.TrunkPricer(network, features, network.trunk)
-    found = least_found(pricer.price(prices, np.ones(features.site_count, dtype=bool)), prices)
-    least = least_trunk_cost(network, features, prices)
+        pricer = trunk.TrunkPricer(network, variables, network.trunk)
+    found = least_found(pricer.price(prices, np.ones(variables.site_count, dtype=bool)), prices)
+    least = least_trunk_cost(network, variables, prices)
     assert found == pytest.approx(least, abs=1e-6) if exact else found <= least + 1e-6
 
 
@@ -151,7 +150,7 @@ def test_no_route_of_negative_cost_lies_out_of_reach(seed):
     least_cost, prize = np.sort(random.uniform(0, 60, 8)), random.uniform(-5, 15, 8)
     weight, sets = random.integers(1, 6, 8), np.array(list(itertools.product([0, 1], repeat=8)))
     pays = (sets @ weight <= 9) & (sets @ prize > (sets * least_cost).max(axis=1))
-    reach = within_reach(least_cost, prize, weight, 9)
+    reach = count_worth_visiting(least_cost, prize, weight, 9)
     assert not sets[pays, reach:].any()
     assert reach <= np.searchsorted(least_cost, np.maximum(prize, 0).sum())
 
@@ -160,7 +159,7 @@ def test_no_route_of_negative_cost_lies_out_of_reach(seed):
 def test_a_tree_finds_the_same_nearest_lanes_as_the_matrix(center):
     instance = lrp.generate("location-routing", customers=60, seed=2, center=center)
     by_matrix, by_tree = (
-        instant.LocationRelaxation(instance, shares.Effort(0, most, by_tree=True)).shares
+        instant.LocationRelaxation(instance, shares.ShareEffort(0, most, by_tree=True)).shares
         for most in (60, 0)
     )
     direct = by_matrix.direct(slice(None))

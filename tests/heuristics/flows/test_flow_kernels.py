@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations.bounds.flows.knapsack import empty_sack
-from hybrid_lrp.formulations.bounds.flows.subproblem import Choice, Tier, choose
+from hybrid_lrp.formulations.bounds.flows.subproblem import Tier, TierSolution, choose
 from hybrid_lrp.heuristics.flows import transport
 from hybrid_lrp.heuristics.flows.moves import NO_SITE, best_moves, fitted_set
 from hybrid_lrp.heuristics.flows.two_stage import TwoStagePricer
@@ -61,7 +61,7 @@ def test_a_site_never_understates_its_best_load(seed, branches):
     best = (sets @ profit)[sets @ weight <= room].max()
     site = np.zeros(1), np.array([float(room)]), np.ones(1, bool), np.zeros(0, np.int64)
     tier = Tier(np.zeros((1, 9)), weight, branches, *site, 0, 0, 0.0)
-    choice = Choice(np.empty(1), np.empty(1), np.empty(1), np.empty(9))
+    choice = TierSolution(np.empty(1), np.empty(1), np.empty(1), np.empty(9))
     value = -choose(tier, profit, np.zeros(1), empty_sack(9), choice)
     assert value >= best - 1e-12
     assert choice.served @ weight <= room + 1e-12

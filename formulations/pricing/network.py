@@ -1,14 +1,14 @@
-"""A routed instance as column generation sees it."""
+"""A routed instance as column generation sees it, and its loads in whole levels."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid_lrp.formulations import counting
-from hybrid_lrp.formulations.bounds.routed.shares import shortest_from
-from hybrid_lrp.instances.arrays import Floats, with_tolerance
+from hybrid_lrp.formulations.geometry import shortest_from
+from hybrid_lrp.instances.arrays import Floats, Ints, with_tolerance
 from hybrid_lrp.instances.distances import ComputedDistances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Vehicles
@@ -19,7 +19,7 @@ MOST_CUSTOMERS_ANY_FLEET, MOST_KINDS = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PricingNetwork:
     """Both legs, and the limits that follow from them. Every limit includes its tolerance."""
 
     instance: Instance
@@ -173,3 +173,43 @@ def _dearest_stop(leg: Leg) -> float:
 
 def _largest(values: Floats) -> float:
     return float(values[np.isfinite(values)].max(initial=0.0))
+
+
+class LoadLevels(NamedTuple):
+    weight: Ints  # for each customer, at least 1
+    room: Ints  # for each capacity; 0 where nothing fits
+    total: Ints  # for each of `totals`
+    exact: bool  # only what truly fits, fits
+
+
+def whole_levels(demand: Floats, room: Floats, totals: Floats, most_levels: int) -> LoadLevels:
+    """Levels for `demand`, the vehicles' `room` and other `totals`, tolerances included."""
+    total, top = demand.sum(), room.max(initial=0.0)
+    unit = _common_unit(demand)
+    if top <= 0 or room[room >= 0].min() >= total:
+        scale, exact = 0.0, total == 0 or top >= total
+    elif unit * most_levels >= top:
+        # Zero demands take a level each. With finer levels, all of them together take no unit.
+        wanted = int((demand == 0).sum()) + 1
+        finer = min(wanted, int(unit * most_levels / top))
+        scale, exact = finer / unit, finer == wanted
+        room = np.floor(room / unit * (1 + 1e-10)) * unit
+    else:
+        scale, exact = most_levels / top, False
+    weight = np.floor(np.minimum(demand * scale * (1 + 1e-10), 4.0 * most_levels)).astype(np.int64)
+
+    def levels(capacity: Floats) -> Ints:
+        whole = np.floor(capacity * scale * (1 + 1e-9)).astype(np.int64)
+        return np.where(capacity < 0, 0, whole + (weight == 0).sum())
+
+    return LoadLevels(np.maximum(weight, 1), levels(room), levels(totals), exact)
+
+
+def _common_unit(demand: Floats) -> float:
+    """The largest number of a few decimals that divides every demand, or 0."""
+    for decimals in range(5):
+        scaled = demand * 10.0**decimals
+        whole = np.round(scaled)
+        if whole.max(initial=0.0) < 2**50 and np.all(np.abs(scaled - whole) <= 1e-13 * scaled):
+            return float(np.gcd.reduce(whole.astype(np.int64))) / 10.0**decimals
+    return 0.0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hybrid_lrp.formulations.columns.features import Columns, Features, Row
+from hybrid_lrp.formulations.pricing.variables import Columns, MasterRow, OriginalVariables
 from hybrid_lrp.instances.arrays import Floats
 
 
@@ -19,11 +19,11 @@ class SiteRange(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Saved:
+class SavedMaster:
     """A master that was put aside, and where its solver stood."""
 
-    rows: tuple[Row, ...]
-    columns: Columns  # one for each site and each artificial feature, then the routes
+    rows: tuple[MasterRow, ...]
+    columns: Columns  # one for each site and each artificial variable, then the routes
     duals: Floats  # for the first rows
     amounts: Floats  # for the first columns
     basis: Any = None
@@ -31,35 +31,35 @@ class Saved:
     @property
     def size(self) -> int:
         """About how many bytes it takes."""
-        return 16 * (self.columns.features.nnz + sum(len(row.features) + 20 for row in self.rows))
+        return 16 * (self.columns.variables.nnz + sum(len(row.variables) + 20 for row in self.rows))
 
-    def bare(self, features: Features) -> "Saved":
+    def bare(self, variables: OriginalVariables) -> "SavedMaster":
         """Without the routes and lazy rows, which can be found again."""
         kept = [not row.lazy for row in self.rows]
-        columns = self.columns.take(np.arange(features.fixed_count))
+        columns = self.columns.take(np.arange(variables.fixed_count))
         duals = padded(self.duals, len(kept))[kept]
-        return Saved(tuple(compress(self.rows, kept)), columns, duals, np.zeros(0))
+        return SavedMaster(tuple(compress(self.rows, kept)), columns, duals, np.zeros(0))
 
 
 class Master:
-    def __init__(self, features: Features, saved: Saved) -> None:
-        self.features, self.columns = features, saved.columns
+    def __init__(self, variables: OriginalVariables, saved: SavedMaster) -> None:
+        self.variables, self.columns = variables, saved.columns
         self.set_rows(list(saved.rows))
 
-    def set_rows(self, rows: list[Row]) -> None:
-        self.rows, self.matrix = rows, self.features.matrix(rows)
-        self.by_feature = sparse.csr_array(self.matrix.T)
+    def set_rows(self, rows: list[MasterRow]) -> None:
+        self.rows, self.matrix = rows, self.variables.matrix(rows)
+        self.by_variable = sparse.csr_array(self.matrix.T)
         self.least = np.array([row.least for row in rows], dtype=float)
         self.equal = np.array([row.equal for row in rows])
         self.lazy = np.array([row.lazy for row in rows])
 
     def prices(self, duals: Floats) -> Floats:
-        """What the duals pay for each feature."""
-        return self.by_feature @ duals
+        """What the duals pay for each variable."""
+        return self.by_variable @ duals
 
     def entries(self, columns: Columns) -> Any:
         """[column, row]: the coefficients of these columns."""
-        return columns.features @ self.by_feature
+        return columns.variables @ self.by_variable
 
 
 def padded(values: Floats, size: int) -> Floats:

@@ -1,16 +1,15 @@
-"""From the prices of features to the graphs and depots that the pricing kernels search."""
+"""From the prices of variables to the graphs and depots that the pricing kernels search."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.columns.features import Features
-from hybrid_lrp.formulations.columns.network import Network
 from hybrid_lrp.formulations.pricing.areas import Area, Areas
-from hybrid_lrp.formulations.pricing.graph import Depot, Graph
+from hybrid_lrp.formulations.pricing.graph import PricingDepot, PricingGraph
 from hybrid_lrp.formulations.pricing.graph_kernels import price_lanes
-from hybrid_lrp.formulations.pricing.levels import whole_levels
+from hybrid_lrp.formulations.pricing.network import PricingNetwork, whole_levels
+from hybrid_lrp.formulations.pricing.variables import OriginalVariables
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, scaled, with_tolerance
 
 NEIGHBOURS = 12  # that a route remembers at each customer
@@ -39,19 +38,19 @@ class VehicleClass(NamedTuple):
         return min(self.max_distance, self.max_duration, self.max_load) < np.inf
 
 
-class Search(NamedTuple):
+class PricingProblem(NamedTuple):
     """One facility and class of vehicles. The kernels know customers and vehicles by position."""
 
-    graph: Graph
-    depot: Depot
+    graph: PricingGraph
+    depot: PricingDepot
     facility: int
     customers: Ints
     vehicles: Ints
 
 
-class Searches:
-    def __init__(self, network: Network, features: Features) -> None:
-        self.network, self.on = network, features.delivery
+class PricingProblems:
+    def __init__(self, network: PricingNetwork, variables: OriginalVariables) -> None:
+        self.network, self.on = network, variables.delivery
         demand = network.delivery.demand
         most_levels = int(np.clip(MOST_STATES / len(demand), FEWEST_LEVELS, MOST_LEVELS))
         self.levels = whole_levels(demand, network.route_room, network.facility_room, most_levels)
@@ -77,7 +76,9 @@ class Searches:
         self._classes = self._vehicle_classes()
         return True
 
-    def at_prices(self, prices: Floats, usable: Bools, exact: bool) -> Iterator[Search | None]:
+    def at_prices(
+        self, prices: Floats, usable: Bools, exact: bool
+    ) -> Iterator[PricingProblem | None]:
         """If `exact`, they hold every route of negative reduced cost, or one of them is None."""
         leg = self.network.delivery
         lane_price = np.ascontiguousarray(prices[self.on.links.T])
@@ -103,8 +104,8 @@ class Searches:
                 if area is not last_area:
                     last_area, graph = area, self._graph(area, kind, lane_price)
                 lanes = self._depot_lanes(facility, area, kind.rate, is_home)
-                depot = Depot(prize[area.customers], *lanes, room, cost)
-                yield Search(graph, depot, facility, area.customers, vehicles)
+                depot = PricingDepot(prize[area.customers], *lanes, room, cost)
+                yield PricingProblem(graph, depot, facility, area.customers, vehicles)
 
     def _prize(self, prices: Floats, facility: int) -> Floats:
         leg = self.network.delivery
@@ -113,11 +114,11 @@ class Searches:
             prize[leg.hosts[facility]] = -np.inf
         return prize
 
-    def _graph(self, area: Area, kind: VehicleClass, lane_price: Floats) -> Graph:
+    def _graph(self, area: Area, kind: VehicleClass, lane_price: Floats) -> PricingGraph:
         leg, customers = self.network.delivery, area.customers
         cost = np.empty(area.length.shape)
         price_lanes(area.length, kind.rate, lane_price, customers, cost)
-        return Graph(
+        return PricingGraph(
             *(self.levels.weight[customers], cost, area.length),
             *(self._predecessors(area), area.flag, area.remembered),
             limited=kind.is_limited,
@@ -138,7 +139,7 @@ class Searches:
         return area.predecessors.take([*range(NEAR), *farther], axis=1)
 
     def _depot_lanes(self, facility: int, area: Area, rate: float, is_home: bool) -> DepotLanes:
-        """The fields of `Depot` from `start_cost` to `way_home`."""
+        """The fields of `PricingDepot` from `start_cost` to `way_home`."""
         if is_home and (facility, rate) in self._home_lanes:
             return self._home_lanes[facility, rate]
         leg, at = self.network.delivery, (facility, area.customers)

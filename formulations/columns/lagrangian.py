@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.columns.features import Columns, Features
-from hybrid_lrp.formulations.columns.masters.base import Master, SiteRange
-from hybrid_lrp.formulations.columns.network import Network
+from hybrid_lrp.formulations.columns.master import Master, SiteRange
 from hybrid_lrp.formulations.pricing.delivery import DeliveryPricer
+from hybrid_lrp.formulations.pricing.network import PricingNetwork
 from hybrid_lrp.formulations.pricing.trunk import TrunkPricer
+from hybrid_lrp.formulations.pricing.variables import Columns, OriginalVariables
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.solver.run import Run
 
 
-class Evaluation(NamedTuple):
+class DualBound(NamedTuple):
     value: float  # a bound if the pricing was exact, and else a guess at one
     without_loss: float  # what the value would be if no route had a negative reduced cost
     columns: Columns
@@ -30,10 +30,10 @@ class Evaluation(NamedTuple):
 
 
 class Pricing:
-    def __init__(self, network: Network, features: Features) -> None:
+    def __init__(self, network: PricingNetwork, variables: OriginalVariables) -> None:
         self.network = network
-        self.delivery = DeliveryPricer(network, features)
-        self.trunk = TrunkPricer(network, features, network.trunk) if network.trunk else None
+        self.delivery = DeliveryPricer(network, variables)
+        self.trunk = TrunkPricer(network, variables, network.trunk) if network.trunk else None
 
     def evaluate(
         self,
@@ -43,7 +43,7 @@ class Pricing:
         exact: bool,
         run: Run,
         resting: Bools | None = None,
-    ) -> Evaluation | None:
+    ) -> DualBound | None:
         """None if the run stopped first. Quick pricing leaves out the `resting` facilities."""
         prices, usable = master.prices(duals), sites.upper > 0
         wanted = usable[: len(self.network.host_demand)]
@@ -62,7 +62,7 @@ class Pricing:
         if value > -np.inf and (other := for_rows + _cheapest(burdened, sites)) > value:
             value, site_costs = other, burdened
         columns = Columns.joined([leg.columns for leg in legs]) if self.trunk else priced.columns
-        return Evaluation(float(value), float(without_loss), columns, site_costs, priced.complete)
+        return DualBound(float(value), float(without_loss), columns, site_costs, priced.complete)
 
 
 def _cheapest(site_costs: Floats, sites: SiteRange) -> float:

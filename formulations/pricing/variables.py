@@ -1,7 +1,7 @@
-"""Features: the quantities of a plan that rows speak of and that columns add to.
+"""The original variables of the Dantzig-Wolfe decomposition: openings, visits, lanes and loads.
 
-A row is a weighted sum of features, and a column is a vector of them. So any row, a cut or a
-branch too, reaches the pricing in one and the same way: as a price for each feature.
+A row is a weighted sum of them, and a column is a vector of their values. So any row, a cut or a
+branch too, reaches the pricing in one and the same way: as a price for each original variable.
 """
 
 from collections.abc import Sequence
@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hybrid_lrp.formulations.columns.network import Network
+from hybrid_lrp.formulations.pricing.network import PricingNetwork
 from hybrid_lrp.instances.arrays import Floats, Ints
 
-Term = tuple[Any, Any]  # weights and features, which broadcast against each other
+Term = tuple[Any, Any]  # weights and variables, which broadcast against each other
 
 
-class Row(NamedTuple):
-    """Σ weights · features ≥ `least`, or = `least`."""
+class MasterRow(NamedTuple):
+    """Σ weights · variables ≥ `least`, or = `least`."""
 
-    features: Ints
+    variables: Ints
     weights: Floats
     least: float
     equal: bool = False
@@ -29,29 +29,29 @@ class Row(NamedTuple):
     @property
     def identity(self) -> int:
         """The same for equal rows."""
-        return hash((self.least, self.features.tobytes(), self.weights.tobytes()))
+        return hash((self.least, self.variables.tobytes(), self.weights.tobytes()))
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Routes: the cost of each, and its features as a row of a sparse matrix."""
+    """Routes: the cost of each, and its variables as a row of a sparse matrix."""
 
     cost: Floats
-    features: Any
+    variables: Any
 
     def __len__(self) -> int:
         return len(self.cost)
 
     def take(self, chosen: Any) -> "Columns":
-        return Columns(self.cost[chosen], self.features[chosen])
+        return Columns(self.cost[chosen], self.variables[chosen])
 
     @staticmethod
     def joined(parts: Sequence["Columns"]) -> "Columns":
-        features = sparse.vstack([part.features for part in parts], format="csr")
-        return Columns(np.concatenate([part.cost for part in parts]), features)
+        variables = sparse.vstack([part.variables for part in parts], format="csr")
+        return Columns(np.concatenate([part.cost for part in parts]), variables)
 
 
-class Priced(NamedTuple):
+class PricedRoutes(NamedTuple):
     """What pricing finds on one leg."""
 
     loss: float  # the reduced costs of a plan's routes sum to no less than minus this
@@ -60,7 +60,7 @@ class Priced(NamedTuple):
     complete: bool = True  # if there is a route of negative reduced cost, one is among `columns`
 
 
-class LegFeatures(NamedTuple):
+class LegVariables(NamedTuple):
     open: Ints  # [depot]
     routes: Ints  # [depot, vehicle]: how many
     visits: Ints  # [depot, stop]
@@ -69,10 +69,10 @@ class LegFeatures(NamedTuple):
     links: Ints
 
 
-class Features:
-    """The position of each feature. Sites come first, then the artificial ones, then routes'."""
+class OriginalVariables:
+    """The position of each variable. Sites come first, then the artificial ones, then routes'."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: PricingNetwork) -> None:
         customers, facilities = len(network.delivery.demand), len(network.delivery.depots)
         sources, trunk = len(network.instance.sources), network.trunk
         supplied, trunk_vehicles = (facilities, len(trunk.fleet)) if trunk else (0, 0)
@@ -85,13 +85,13 @@ class Features:
         self.unsupplied = self._block(supplied)
         self.row_slack = self._block(1)
         self.fixed_count = self.count
-        self.delivery = LegFeatures(
+        self.delivery = LegVariables(
             facility_open,
             self._block(facilities, len(network.delivery.fleet)),
             self._block(facilities, customers),
             self._block(paired, paired).T,  # pricing reads the lanes into each customer
         )
-        self.trunk = LegFeatures(
+        self.trunk = LegVariables(
             source_open,
             self._block(sources, trunk_vehicles),
             self._block(sources, supplied),
@@ -103,37 +103,37 @@ class Features:
         first, self.count = self.count, self.count + int(np.prod(shape))
         return np.arange(first, self.count).reshape(shape)
 
-    def at_least(self, least: float, *terms: Term, lazy: bool = False) -> Row:
+    def at_least(self, least: float, *terms: Term, lazy: bool = False) -> MasterRow:
         """A row that `row_slack` alone can satisfy, whichever sites are open."""
-        features, weights = _flattened(terms)
-        shortfall = least - np.minimum(weights[features < self.site_count], 0.0).sum()
+        variables, weights = _flattened(terms)
+        shortfall = least - np.minimum(weights[variables < self.site_count], 0.0).sum()
         if shortfall > 0:
-            features, weights = np.append(features, self.row_slack), np.append(weights, shortfall)
-        return Row(features, weights, least, lazy=lazy)
+            variables, weights = np.append(variables, self.row_slack), np.append(weights, shortfall)
+        return MasterRow(variables, weights, least, lazy=lazy)
 
-    def at_most(self, most: float, *terms: Term, lazy: bool = False) -> Row:
-        negated = [(np.negative(weights), features) for weights, features in terms]
+    def at_most(self, most: float, *terms: Term, lazy: bool = False) -> MasterRow:
+        negated = [(np.negative(weights), variables) for weights, variables in terms]
         return self.at_least(-most, *negated, lazy=lazy)
 
-    def exactly(self, value: float, *terms: Term) -> Row:
-        """A row that needs an artificial feature of its own among the terms."""
-        return Row(*_flattened(terms), value, equal=True)
+    def exactly(self, value: float, *terms: Term) -> MasterRow:
+        """A row that needs an artificial variable of its own among the terms."""
+        return MasterRow(*_flattened(terms), value, equal=True)
 
-    def matrix(self, rows: Sequence[Row]) -> Any:
-        starts = np.cumsum([0, *(len(row.features) for row in rows)], dtype=np.int32)
-        features = np.concatenate([row.features for row in rows], dtype=np.int32)
+    def matrix(self, rows: Sequence[MasterRow]) -> Any:
+        starts = np.cumsum([0, *(len(row.variables) for row in rows)], dtype=np.int32)
+        variables = np.concatenate([row.variables for row in rows], dtype=np.int32)
         weights = np.concatenate([row.weights for row in rows])
-        return sparse.csr_array((weights, features, starts), shape=(len(rows), self.count))
+        return sparse.csr_array((weights, variables, starts), shape=(len(rows), self.count))
 
-    def columns(self, cost: Floats, features: Ints, amounts: Floats) -> Columns:
+    def columns(self, cost: Floats, variables: Ints, amounts: Floats) -> Columns:
         """Columns from [column, entry] arrays, padded with amounts of 0."""
         used = amounts != 0
         starts = np.append(0, np.cumsum(used.sum(axis=1))).astype(np.int32)
-        arrays = amounts[used].astype(float), features[used].astype(np.int32), starts
+        arrays = amounts[used].astype(float), variables[used].astype(np.int32), starts
         return Columns(cost, sparse.csr_array(arrays, shape=(len(cost), self.count)))
 
 
 def _flattened(terms: Sequence[Term]) -> tuple[Ints, Floats]:
-    features = np.concatenate([np.ravel(features) for _, features in terms])
+    variables = np.concatenate([np.ravel(variables) for _, variables in terms])
     weights = np.concatenate([np.full(np.shape(at), weight, float).ravel() for weight, at in terms])
-    return features[weights != 0], weights[weights != 0]
+    return variables[weights != 0], weights[weights != 0]

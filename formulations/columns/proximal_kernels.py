@@ -11,7 +11,7 @@ from hybrid_lrp.instances.solver.random import RandomState, shuffle
 PASSES_BETWEEN_SCANS = 10  # over the columns in use, between two over all
 
 
-class Problem(NamedTuple):
+class MasterArrays(NamedTuple):
     """Columns in compressed form, their limits, and for each row how its dual behaves."""
 
     starts: Any
@@ -26,7 +26,7 @@ class Problem(NamedTuple):
 
 @kernel
 def descend(
-    problem: Problem, amounts: Floats, duals: Floats, passes: int, random: RandomState
+    problem: MasterArrays, amounts: Floats, duals: Floats, passes: int, random: RandomState
 ) -> None:
     """Improve `amounts`, and keep `duals` at centre + step · violation, not yet cut off at 0."""
     curvature = np.zeros(len(amounts))
@@ -49,7 +49,9 @@ def descend(
 
 
 @hot
-def _move(problem: Problem, amounts: Floats, duals: Floats, column: int, curvature: float) -> None:
+def _move(
+    problem: MasterArrays, amounts: Floats, duals: Floats, column: int, curvature: float
+) -> None:
     first, last = np.uint64(problem.starts[column]), np.uint64(problem.starts[column + 1])
     paid = 0.0
     for at in range(first, last):

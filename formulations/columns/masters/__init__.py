@@ -1,1 +1,0 @@
-"""The restricted master problem, solved precisely (`simplex`) or quickly (`proximal`)."""
