@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 
@@ -55,8 +55,9 @@ class RouteFigures:
     duration: float = math.nan
     cost: float = math.nan
 
-    def to_dict(self) -> dict[str, float | None]:
-        return _all_finite(asdict(self))
+
+# Results and reports take their keys and columns from here.
+ROUTE_FIGURES = tuple(figure.name for figure in fields(RouteFigures))
 
 
 @dataclass(frozen=True)

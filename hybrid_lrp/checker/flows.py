@@ -5,8 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.checker.arithmetic import FLOW_TOLERANCE, UNKNOWN, priced, totals
-from hybrid_lrp.checker.inspection import LEG_ENDS, Inspection
+from hybrid_lrp.checker.inspection import (
+    FLOW_TOLERANCE,
+    LEG_ENDS,
+    UNKNOWN,
+    Inspection,
+    priced,
+    totals,
+)
 from hybrid_lrp.instances.arrays import Bools, Floats
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.checker.arithmetic import UNKNOWN, at, sum_exceeds, totals
-from hybrid_lrp.checker.inspection import Inspection
+from hybrid_lrp.checker.inspection import UNKNOWN, Inspection, at, sum_exceeds, totals
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.errors import listed, number
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Sites

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hybrid_lrp.checker.arithmetic import UNKNOWN, at, flow_differs, priced, totals
 from hybrid_lrp.checker.findings import Audit
 from hybrid_lrp.checker.flows import LegFlows
-from hybrid_lrp.checker.inspection import Inspection
+from hybrid_lrp.checker.inspection import UNKNOWN, Inspection, at, flow_differs, priced, totals
 from hybrid_lrp.checker.sites import OpenSites, check_served_once, unserved_customers
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.instance import Instance

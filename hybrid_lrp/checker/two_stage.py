@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hybrid_lrp.checker.arithmetic import flow_differs, flow_exceeds
 from hybrid_lrp.checker.findings import Audit
 from hybrid_lrp.checker.flows import LegFlows
-from hybrid_lrp.checker.inspection import Inspection
+from hybrid_lrp.checker.inspection import Inspection, flow_differs, flow_exceeds
 from hybrid_lrp.checker.sites import OpenSites, unserved_customers
 
 

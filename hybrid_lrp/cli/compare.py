@@ -11,11 +11,10 @@ from hybrid_lrp.cli.terminal import console, print_json, say
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.io.writers.atomic import check_writable
 from hybrid_lrp.reports import COMPARISON_SUFFIXES, write_comparison
+from hybrid_lrp.reports.tables import ReportTable, cell_text, text_table
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import gap_phrase, money
 from hybrid_lrp.studies.comparison import compare
-from hybrid_lrp.studies.layout import text_table
-from hybrid_lrp.studies.tables import Table, shown
 
 
 def command(
@@ -93,7 +92,7 @@ def _print_comparison(results: Sequence[Result]) -> None:
         }
         for result in results
     ]
-    show_table(Table("Results", rows))
+    show_table(ReportTable("Results", rows))
     _print_pairwise_gaps(planned)
     for reason in dict.fromkeys(one.reason for one in results if one.reason):
         say(f"\n{listed(one.method for one in results if one.reason == reason)}: {reason}")
@@ -105,7 +104,7 @@ def _print_pairwise_gaps(planned: Sequence[Result]) -> None:
     names = [result.method for result in planned]
     gaps = [result.details["comparison"]["pairwise_gaps"] for result in planned]
     rows = [
-        [name, *(shown("gap", own.get(other)) for other in names)]
+        [name, *(cell_text("gap", own.get(other)) for other in names)]
         for name, own in zip(names, gaps, strict=True)
     ]
     say("\nPairwise gaps: (row − column) / row, positive where the column is cheaper", "bold")

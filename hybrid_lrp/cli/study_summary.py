@@ -6,14 +6,14 @@ from pathlib import Path
 import typer
 
 from hybrid_lrp.cli.terminal import INTERRUPTED, console, say
+from hybrid_lrp.reports.tables import ReportTable
 from hybrid_lrp.studies.entrants import BOUND
 from hybrid_lrp.studies.study import Study
-from hybrid_lrp.studies.tables import Table
 
 MOST_ROWS = 60
 
 
-def show_table(table: Table) -> None:
+def show_table(table: ReportTable) -> None:
     if not table.rows:
         return
     say(f"\n{table.title}", "bold")

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from hybrid_lrp.reports.tables import text_table
 from hybrid_lrp.results.wording import printable
-from hybrid_lrp.studies.layout import text_table
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -1,19 +1,16 @@
 """Results as pages, workbooks, maps and pictures. Each format loads its libraries when used."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from hybrid_lrp.instances.errors import InputError, listed
-from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.io.writers.atomic import check_writable
+from hybrid_lrp.reports.report import Report
+from hybrid_lrp.results.result import Result
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from hybrid_lrp.results.result import Result
-
-# The module whose `write(report, path)` makes each kind of file.
+# For each of `REPORT_SUFFIXES`, the module whose `write(report, path)` makes the file.
 _RESULT_WRITERS = {
     ".html": "result_page",
     ".xlsx": "result_workbook",
@@ -21,44 +18,33 @@ _RESULT_WRITERS = {
     ".png": "maps.picture",
     ".svg": "maps.picture",
 }
-RESULT_SUFFIXES = tuple(_RESULT_WRITERS)
 COMPARISON_SUFFIXES = (".html", ".xlsx", ".json", ".csv")
 
 
-def write_result(result: "Result", path: str | PathLike[str]) -> None:
+def write_result(result: Result, path: Path) -> None:
     """Write a result that has its instance, in the format that the extension names."""
-    from hybrid_lrp.reports.report import Report
-
-    writer = _RESULT_WRITERS[_suffix(path, RESULT_SUFFIXES)]
-    import_module(f"{__name__}.{writer}").write(Report(result), Path(path))
+    import_module(f"{__name__}.{_RESULT_WRITERS[path.suffix.lower()]}").write(Report(result), path)
 
 
-def write_comparison(results: "Sequence[Result]", path: str | PathLike[str]) -> None:
+def check_comparison_path(path: Path) -> None:
+    """Refuse a path that `write_comparison` could not write, so that no solve is wasted."""
+    if path.suffix.lower() not in COMPARISON_SUFFIXES:
+        raise InputError(f"{path}: the name must end in one of {listed(COMPARISON_SUFFIXES)}")
+    check_writable(path)
+
+
+def write_comparison(results: Sequence[Result], path: str | PathLike[str]) -> None:
     """Write results for one instance side by side, in the format that the extension names."""
     from hybrid_lrp.reports.comparison import WRITERS
 
     if not results:
         raise InputError(f"{path}: there are no results to compare")
-    WRITERS[_suffix(path, COMPARISON_SUFFIXES)](results, Path(path))
+    check_comparison_path(Path(path))
+    WRITERS[Path(path).suffix.lower()](results, Path(path))
 
 
-def read_plan_workbook(path: str | PathLike[str]) -> Plan:
-    """The plan in a result workbook, perhaps edited by hand."""
-    from hybrid_lrp.reports.edited_workbook import read_plan
-
-    return read_plan(Path(path))
-
-
-def notebook_picture(result: "Result") -> str:
+def notebook_picture(result: Result) -> str:
     """The result's map as SVG text."""
     from hybrid_lrp.reports.maps.picture import svg_text
-    from hybrid_lrp.reports.report import Report
 
     return svg_text(Report(result))
-
-
-def _suffix(path: str | PathLike[str], allowed: tuple[str, ...]) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in allowed:
-        raise InputError(f"{path}: the name must end in one of {listed(allowed)}")
-    return suffix

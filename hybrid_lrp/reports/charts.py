@@ -2,10 +2,11 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from hybrid_lrp.reports.colors import GRID, INK, MUTED, nth_color
+from hybrid_lrp.results.result import Result
 
 FONT = {"family": "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif", "color": INK}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -113,3 +114,36 @@ def _layout(x_axis: Any, y_axis: Any, colors: Sequence[str], **more: Any) -> dic
         "hoverlabel": {"namelength": -1},
         **more,
     }
+
+
+def with_axes(chart: Chart, **axes: dict[str, Any]) -> Chart:
+    """The chart with more Plotly options on its `xaxis` or `yaxis`."""
+    changed = {name: {**chart.layout[name], **options} for name, options in axes.items()}
+    return replace(chart, layout={**chart.layout, **changed})
+
+
+def scale_for(least: float, most: float) -> dict[str, Any]:
+    """A logarithmic axis where the values span more than one order of magnitude."""
+    return {"type": "log", "dtick": "D2"} if most > 30 * least > 0 else {}
+
+
+def history_series(result: Result, key: str, name: str, **look: Any) -> Series:
+    """The `objective` or the `lower_bound` over time, from when it was first known."""
+    entries = [entry for entry in result.history if entry.get(key) is not None]
+    seconds, values = [entry["seconds"] for entry in entries], [entry[key] for entry in entries]
+    return Series(name, seconds, values, **look)
+
+
+def convergence_chart(series: Sequence[Series]) -> Chart | None:
+    """Scaled to the final values: a first plan can cost many times the last."""
+    series = [one for one in series if one.y]
+    if not series:
+        return None
+    values = [value for one in series for value in one.y if value is not None]
+    finals = [one.y[-1] or 0.0 for one in series]
+    reach = max(max(finals) - min(finals), 0.15 * max(finals))
+    low, high = max(min(values), min(finals) - reach), min(max(values), max(finals) + reach)
+    margin = 0.06 * (high - low) or 0.01 * high or 1.0
+    chart = xy_chart(series, "seconds", "cost", [low - margin, high + margin])
+    chart.layout["xaxis"]["rangemode"] = "tozero"
+    return chart

@@ -5,15 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.io.writers.cells import write_csv
-from hybrid_lrp.reports.charts import Chart, Series, bar_chart
+from hybrid_lrp.reports.charts import Chart, Series, bar_chart, convergence_chart, history_series
 from hybrid_lrp.reports.colors import MUTED, nth_color
-from hybrid_lrp.reports.convergence import convergence_chart, history_series
-from hybrid_lrp.reports.page import Page, Section, Stat, write_page
+from hybrid_lrp.reports.page import Page, PageSection, Stat, write_page
 from hybrid_lrp.reports.report import Report
 from hybrid_lrp.reports.result_page import map_section
-from hybrid_lrp.reports.result_tables import heading
-from hybrid_lrp.reports.tables import Table
-from hybrid_lrp.reports.verdict import Verdict, describe, what_is_proven
+from hybrid_lrp.reports.tables import ReportTable, Row, heading
+from hybrid_lrp.reports.verdict import ReportVerdict, describe, what_is_proven
 from hybrid_lrp.reports.workbook import write_tables
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.strict_json import write_json
@@ -54,46 +52,57 @@ def _record(result: Result, cost_items: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _overview(results: Results, cost_items: Sequence[str] = ()) -> Table:
+def _overview(results: Results, cost_items: Sequence[str] = ()) -> ReportTable:
     records = [_record(result, cost_items) for result in results]
-    headers, rows = list(map(heading, records[0])), [list(record.values()) for record in records]
-    return Table("results", headers, rows, percent=["above best", "gap"])
+    return ReportTable("results", records, labels={name: heading(name) for name in records[0]})
 
 
-def _pairwise(results: Results) -> Table:
+def _pairwise(results: Results) -> ReportTable:
     compared = [result for result in results if _figure(result, "pairwise_gaps")]
-    methods = [result.method for result in compared]
-    rows = [[one.method, *map(_figure(one, "pairwise_gaps").get, methods)] for one in compared]
-    return Table("pairwise_gaps", ["method", *methods], rows, percent=methods)
-
-
-def _open_sites(results: Results) -> Table:
-    """Where the plans agree and differ, with the sites that most of them open first."""
-    plans = [(result.method, result.plan) for result in results if result.plan]
-    choices = [
-        dict.fromkeys(
-            [*(("source", s) for s in plan.sources), *(("facility", f) for f in plan.facilities)]
-        )
-        for _, plan in plans
+    methods = _method_columns(compared)
+    rows = [
+        {"method": one.method}
+        | {key: _figure(one, "pairwise_gaps").get(method) for key, method in methods.items()}
+        for one in compared
     ]
-    sites = dict.fromkeys(site for choice in choices for site in choice)
-    rows = [[*site, *("open" if site in choice else None for choice in choices)] for site in sites]
-    rows.sort(key=lambda row: (row[0] != "source", row.count(None)))
-    return Table("open_sites", ["kind", "id", *(method for method, _ in plans)], rows)
+    labels = {"method": "method"} | methods
+    return ReportTable("pairwise_gaps", rows, labels=labels, percent=methods)
 
 
-def _verdict(results: Results) -> Verdict:
+def _method_columns(results: Results) -> dict[str, str]:
+    """Numbered, since a method may be called anything."""
+    return {str(number): result.method for number, result in enumerate(results)}
+
+
+def _open_sites(results: Results) -> ReportTable:
+    """Where the plans agree and differ, with the sites that most of them open first."""
+    planned = [result for result in results if result.plan]
+    methods = _method_columns(planned)
+    sites: dict[tuple[str, str], Row] = {}
+    for key, plan in zip(methods, filter(None, (one.plan for one in planned)), strict=True):
+        for kind, ids in (("source", plan.sources), ("facility", plan.facilities)):
+            for id_ in ids:
+                sites.setdefault((kind, id_), {"kind": kind, "id": id_})[key] = "open"
+    rows = sorted(sites.values(), key=lambda row: (row["kind"] != "source", -len(row)))
+    return ReportTable("open_sites", rows, labels={"kind": "kind", "id": "id"} | methods)
+
+
+def _verdict(results: Results) -> ReportVerdict:
     best = _best(results)
     if best is None:
         proofs = [result for result in results if result.status == "infeasible"]
         if proofs:
-            return Verdict("No plan can keep every rule", f"The reason: {proofs[0].reason}", "bad")
-        return Verdict("No method found a plan", "One may still exist: allow more time.", "warning")
+            return ReportVerdict(
+                "No plan can keep every rule", f"The reason: {proofs[0].reason}", "bad"
+            )
+        return ReportVerdict(
+            "No method found a plan", "One may still exist: allow more time.", "warning"
+        )
     names = [one.method for one in results if one is best or _figure(one, "above_best") == 0]
     who = ", ".join(names) if len(names) <= MOST_NAMES_IN_HEADLINE else f"{len(names)} methods"
     headline = f"The cheapest plan costs {money(best.objective or 0.0)}, from {who}"
     proof = "It is proven optimal." if best.status == "optimal" else what_is_proven(best)
-    return Verdict(headline, f"{proof} Every plan is priced by the same checker.", "good")
+    return ReportVerdict(headline, f"{proof} Every plan is priced by the same checker.", "good")
 
 
 def _write_page(results: Results, path: Path) -> None:
@@ -116,21 +125,21 @@ def _write_page(results: Results, path: Path) -> None:
     write_page(page, path)
 
 
-def _sections(results: Results) -> Iterator[Section]:
+def _sections(results: Results) -> Iterator[PageSection]:
     solved = sorted(_solved(results), key=lambda result: result.objective or 0.0)
     unsolved = [result for result in results if result.objective is None]
-    yield Section("Results", [_overview([*solved, *unsolved])])
+    yield PageSection("Results", [_overview([*solved, *unsolved])])
     if not solved:
         return
     costs = {heading(i): [(r.costs or {}).get(i) for r in solved] for i in _cost_items(solved)}
     paid = {item: values for item, values in costs.items() if any(values)}
-    yield Section("Costs", [bar_chart([r.method for r in solved], paid, "cost")], half=True)
+    yield PageSection("Costs", [bar_chart([r.method for r in solved], paid, "cost")], half=True)
     if chart := _convergence(solved):
-        yield Section("Convergence", [chart], half=True)
+        yield PageSection("Convergence", [chart], half=True)
     if (pairwise := _pairwise(solved)).rows:
-        yield Section("Pairwise gaps", [pairwise, _PAIRWISE_NOTE])
+        yield PageSection("Pairwise gaps", [pairwise, _PAIRWISE_NOTE])
     if (sites := _open_sites(solved)).rows:
-        yield Section("Open sites", [sites])
+        yield PageSection("Open sites", [sites])
     if solved[0].instance is not None:
         yield map_section(Report(solved[0]), "Map of the cheapest plan")
 

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.checker import audit
-from hybrid_lrp.checker.findings import finite
+from hybrid_lrp.checker.findings import ROUTE_FIGURES, finite
 from hybrid_lrp.checker.inspection import LEG_ENDS, Inspection, rows_of
+from hybrid_lrp.checker.routes import idle_figures
 from hybrid_lrp.checker.siting import nearest_sources
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.errors import InputError
@@ -22,6 +23,8 @@ from hybrid_lrp.results.result import Result
 # Names with their values. None is for what does not apply, is unknown or has no limit.
 Record = dict[str, Any]
 Amounts = dict[tuple[str, str], float]  # by the two ends of a lane
+# A route's figures but its load, which is shown against the vehicle's capacity.
+TRIP_FIGURES = [name for name in ROUTE_FIGURES if name != "load"]
 
 
 class Report:
@@ -140,19 +143,13 @@ class Report:
     def routes(self) -> list[Record]:
         vehicles = self.instance.vehicles
         capacities = dict(zip(vehicles.id, vehicles.capacity.tolist(), strict=True))
-        timed = np.isfinite(vehicles.max_duration).any() or any(
-            figures.duration != figures.length for figures in self.audit.routes
-        )
+        idle = idle_figures(self.instance, self.audit.routes)
         pairs = zip(self.plan.routes, self.audit.routes, strict=True)
         return [
             {"route": number, "leg": route.leg, "vehicle": route.vehicle, "start": route.start}
             | _filling(figures.load, capacities.get(route.vehicle, math.inf))
-            | {
-                "length": finite(figures.length),
-                "duration": finite(figures.duration) if timed else None,
-                "cost": finite(figures.cost),
-                "stops": list(route.stops),
-            }
+            | {n: None if n in idle else finite(getattr(figures, n)) for n in TRIP_FIGURES}
+            | {"stops": list(route.stops)}
             for number, (route, figures) in enumerate(pairs, 1)
         ]
 

@@ -4,15 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from hybrid_lrp.reports.charts import convergence_chart, history_series
 from hybrid_lrp.reports.colors import MUTED
-from hybrid_lrp.reports.convergence import convergence_chart, history_series
 from hybrid_lrp.reports.maps.interactive import map_chart
 from hybrid_lrp.reports.maps.layers import feature_key
 from hybrid_lrp.reports.maps.painting import network_map
-from hybrid_lrp.reports.page import Page, Section, Stat, write_page
-from hybrid_lrp.reports.report import Record, Report
+from hybrid_lrp.reports.page import Page, PageSection, Stat, write_page
+from hybrid_lrp.reports.report import TRIP_FIGURES, Record, Report
 from hybrid_lrp.reports.result_tables import (
     cost_table,
+    fact_table,
     flow_records,
     run_facts,
     table_of,
@@ -20,7 +21,7 @@ from hybrid_lrp.reports.result_tables import (
     vehicle_table,
     violation_table,
 )
-from hybrid_lrp.reports.tables import Table
+from hybrid_lrp.reports.tables import ReportTable
 from hybrid_lrp.reports.verdict import describe, verdict_on
 from hybrid_lrp.results.wording import counted, money, percent
 
@@ -65,82 +66,82 @@ def _stats(report: Report) -> Iterator[Stat]:
     )
 
 
-def map_section(report: Report, title: str = "Map", hint: str = "") -> Section:
+def map_section(report: Report, title: str = "Map", hint: str = "") -> PageSection:
     drawn = network_map(report)
     note = f"{drawn.positions.note} Drag to move; click, then scroll to zoom. {hint}"
     if not drawn.layers:
-        return Section(title, ["There are no places to draw."])
-    return Section(title, [map_chart(drawn), note.strip()])
+        return PageSection(title, ["There are no places to draw."])
+    return PageSection(title, [map_chart(drawn), note.strip()])
 
 
-def _sections(report: Report) -> Iterator[Section]:
+def _sections(report: Report) -> Iterator[PageSection]:
     if report.violations:
-        yield Section("Violations", [violation_table(report)])
+        yield PageSection("Violations", [violation_table(report)])
     yield map_section(report, hint="Click a row of a table to find it here.")
     if report.has_plan:
         costs = cost_table(report)
-        paid = [row for row in costs.rows if row[1]] or costs.rows
-        yield Section("Costs", [replace(costs, rows=paid)], half=True)
+        paid = [row for row in costs.rows if row.get("value", row["cost"])] or costs.rows
+        yield PageSection("Costs", [replace(costs, rows=paid)], half=True)
     yield from _convergence(report)
     yield from _site_sections(report)
     yield from _transport_sections(report)
     if report.plan.unserved:
         keys = [feature_key("customer", id_) for id_ in report.plan.unserved]
-        yield Section("Unserved customers", [unserved_table(report, map_keys=keys)], half=True)
+        yield PageSection("Unserved customers", [unserved_table(report, map_keys=keys)], half=True)
     if report.customers:
         columns = "id name demand served_by route distance"
-        yield Section("Customers", [_linked("customer", report.customers, columns)], half=True)
+        yield PageSection("Customers", [_linked("customer", report.customers, columns)], half=True)
     facts = run_facts(report.result)
-    yield Section("Run", [Table("run", ["setting or figure", "value"], facts)], half=True)
+    yield PageSection("Run", [fact_table("run", facts, "setting or figure")], half=True)
 
 
-def _convergence(report: Report) -> Iterator[Section]:
+def _convergence(report: Report) -> Iterator[PageSection]:
     result = report.result
     costs = history_series(result, "objective", "best plan", style="steps")
     bounds = history_series(result, "lower_bound", "lower bound", style="dashed", color=MUTED)
     if report.has_plan and (chart := convergence_chart([costs, bounds])):
-        yield Section("Convergence", [chart], half=True)
+        yield PageSection("Convergence", [chart], half=True)
 
 
-def _linked(kind: str, records: Sequence[Record], columns: str) -> Table:
+def _linked(kind: str, records: Sequence[Record], columns: str) -> ReportTable:
     """A table whose rows lead to the map. Its first column tells them apart."""
     keys = [feature_key(kind, record[columns.split()[0]]) for record in records]
     return table_of(kind, records, columns, map_keys=keys)
 
 
-def _site_sections(report: Report) -> Iterator[Section]:
+def _site_sections(report: Report) -> Iterator[PageSection]:
     for tier, plural, records in (
         ("source", "sources", report.sources),
         ("facility", "facilities", report.facilities),
     ):
         if not report.has_plan and records:
-            yield Section(
+            yield PageSection(
                 plural.capitalize(), [_linked(tier, records, "id name capacity opening_cost")]
             )
         elif used := [site for site in records if site["open"] or site["load"]]:
-            blocks: list[Table | str] = [_linked(tier, used, SITE_COLUMNS)]
+            blocks: list[ReportTable | str] = [_linked(tier, used, SITE_COLUMNS)]
             if tier == "facility" and report.instance.problem == "multi-criteria":
                 blocks.append("The load is the stock and inflow of the fullest day.")
             is_chosen = tier == "facility" or report.chooses_sources
-            yield Section(f"Open {plural}" if is_chosen else "Sources", blocks)
+            yield PageSection(f"Open {plural}" if is_chosen else "Sources", blocks)
 
 
-def _transport_sections(report: Report) -> Iterator[Section]:
+def _transport_sections(report: Report) -> Iterator[PageSection]:
     if report.routes:
-        yield Section("Vehicles", [vehicle_table(report)])
+        yield PageSection("Vehicles", [vehicle_table(report)])
     for leg in ("trunk", "delivery"):
         if routes := [route for route in report.routes if route["leg"] == leg]:
-            columns = "route start vehicle load used length duration cost stops"
-            yield Section(f"{leg.capitalize()} routes", [_linked("route", routes, columns)])
+            columns = f"route start vehicle load used {' '.join(TRIP_FIGURES)} stops"
+            yield PageSection(f"{leg.capitalize()} routes", [_linked("route", routes, columns)])
     if report.tours:
         table = _linked(
             "tour", report.tours, "tour start load length trip_cost trunk_trip_cost stops"
         )
-        yield Section("Delivery tours", [table, _tour_note(report)])
+        yield PageSection("Delivery tours", [table, _tour_note(report)])
     # In siting the customers' table says all that the flows do.
     if report.plan.flows and report.instance.problem != "siting":
         columns = "leg from to product day amount distance"
-        yield Section("Flows", [table_of("flows", flow_records(report), columns)])
+        yield PageSection("Flows", [table_of("flows", flow_records(report), columns)])
 
 
 def _tour_note(report: Report) -> str:

@@ -1,47 +1,34 @@
 """The tables that a result's page and its workbook share."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from hybrid_lrp.reports.report import Record, Report
-from hybrid_lrp.reports.tables import Table
+from hybrid_lrp.reports.tables import ReportTable, heading
 from hybrid_lrp.results.result import Result
 
 
-def heading(name: str) -> str:
-    return name.replace("_", " ")
+def table_of(name: str, records: Sequence[Record], columns: str, **options: Any) -> ReportTable:
+    """The named columns of some records. `used` is a share of capacity, `share` one of cost."""
+    labels = {key: heading(key) for key in columns.split()}
+    return ReportTable(name, records, labels=labels, bars=["used", "share"], **options)
 
 
-def shown(value: Any) -> Any:
-    """A record's value as one cell."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return " → ".join(map(str, value)) if isinstance(value, list) else value
-
-
-def table_of(name: str, records: Sequence[Record], columns: str, **options: Any) -> Table:
-    """The named columns of some records. `used` is a share of capacity."""
-    keys = columns.split()
-    rows = [[shown(record.get(key)) for key in keys] for record in records]
-    return Table(name, [heading(key) for key in keys], rows, bars=["used"], **options)
-
-
-def cost_table(report: Report) -> Table:
+def cost_table(report: Report) -> ReportTable:
     checked, total = report.audit, report.audit.objective
-    headers, rows = ["item", "cost", "share"], []
+    first, rows = "criterion" if checked.criteria else "item", []
     for name, cost in checked.costs.items():
-        row: list[Any] = [heading(name), cost, cost / total if total else None]
+        row: Record = {first: heading(name), "cost": cost, "share": cost / total if total else None}
         if checked.criteria:
-            row[1:1] = checked.criteria[name], getattr(report.instance.settings, f"weight_{name}")
+            row["value"] = checked.criteria[name]
+            row["weight"] = getattr(report.instance.settings, f"weight_{name}")
         rows.append(row)
-    last = ["total", total, None]
-    if checked.criteria:
-        headers[:1], last[1:1] = ["criterion", "value", "weight"], [None, None]
-    return Table("costs", headers, rows, bars=["share"], total=last)
+    columns = "criterion value weight cost share" if checked.criteria else "item cost share"
+    return table_of("costs", rows, columns, total={first: "total", "cost": total})
 
 
-def vehicle_table(report: Report) -> Table:
+def vehicle_table(report: Report) -> ReportTable:
     """Each vehicle type that drives, with the totals of its routes."""
     vehicles, driven = report.instance.vehicles, defaultdict(list)
     counts = dict(zip(vehicles.id, vehicles.count.tolist(), strict=True))
@@ -71,7 +58,7 @@ def flow_records(report: Report) -> list[Record]:
     ]
 
 
-def unserved_table(report: Report, **options: Any) -> Table:
+def unserved_table(report: Report, **options: Any) -> ReportTable:
     index, prices = report.instance.customers.index, report.instance.customers.lost_sale_cost
     records = [
         report.customers[index[id_]] | {"lost_sale_cost": float(prices[index[id_]])}
@@ -82,9 +69,13 @@ def unserved_table(report: Report, **options: Any) -> Table:
     return table_of("unserved", records, "id name demand lost_sale_cost", **options)
 
 
-def violation_table(report: Report) -> Table:
-    rows = [(violation.rule, violation.message) for violation in report.violations]
-    return Table("violations", ["rule", "what is wrong"], rows)
+def violation_table(report: Report) -> ReportTable:
+    rows = [violation.to_dict() for violation in report.violations]
+    return ReportTable("violations", rows, labels={"rule": "rule", "message": "what is wrong"})
+
+
+def fact_table(name: str, facts: Iterable[tuple[str, Any]], header: str) -> ReportTable:
+    return ReportTable(name, [{header: fact, "value": value} for fact, value in facts])
 
 
 def run_facts(result: Result) -> list[tuple[str, Any]]:
@@ -95,7 +86,7 @@ def run_facts(result: Result) -> list[tuple[str, Any]]:
     facts |= {"stopped": result.stopped, "bound_method": result.bound_method}
     facts = {heading(name): value for name, value in (facts | _flattened(result.details)).items()}
     facts |= {f"what if {name}": value for name, value in result.changes.items()}
-    return [(name, shown(value)) for name, value in facts.items() if value is not None]
+    return [(name, value) for name, value in facts.items() if value is not None]
 
 
 def _flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from hybrid_lrp.reports.edited_workbook import PLAN_COLUMNS
-from hybrid_lrp.reports.report import Record, Report
+from hybrid_lrp.reports.report import TRIP_FIGURES, Record, Report
 from hybrid_lrp.reports.result_tables import (
     cost_table,
+    fact_table,
     flow_records,
     run_facts,
     table_of,
@@ -14,9 +14,10 @@ from hybrid_lrp.reports.result_tables import (
     vehicle_table,
     violation_table,
 )
-from hybrid_lrp.reports.tables import Table
+from hybrid_lrp.reports.tables import ReportTable
 from hybrid_lrp.reports.verdict import verdict_on
 from hybrid_lrp.reports.workbook import write_tables
+from hybrid_lrp.results.edited_workbook import PLAN_COLUMNS
 
 _HOW_TO_EDIT = {
     "to edit the plan": "Change the columns with blue headers. The others are not read back.",
@@ -31,7 +32,7 @@ def write(report: Report, path: Path) -> None:
     write_tables(_tables(report), path)
 
 
-def _tables(report: Report) -> Iterator[Table]:
+def _tables(report: Report) -> Iterator[ReportTable]:
     yield _summary(report)
     if report.violations:
         yield violation_table(report)
@@ -50,7 +51,7 @@ def _tables(report: Report) -> Iterator[Table]:
         yield table_of("history", history, "seconds objective lower_bound")
 
 
-def _summary(report: Report) -> Table:
+def _summary(report: Report) -> ReportTable:
     result, verdict = report.result, verdict_on(report)
     facts = {
         "instance": report.title,
@@ -68,14 +69,14 @@ def _summary(report: Report) -> Table:
         facts |= _HOW_TO_EDIT
     if report.routes:
         facts |= _HOW_TO_EDIT_ROUTES
-    return Table("summary", ["name", "value"], list(facts.items()))
+    return fact_table("summary", facts.items(), "name")
 
 
-def _editable(sheet: str, records: Sequence[Record], columns: str) -> Table:
+def _editable(sheet: str, records: Sequence[Record], columns: str) -> ReportTable:
     return table_of(sheet, records, columns, editable=PLAN_COLUMNS[sheet])
 
 
-def _plan_tables(report: Report) -> Iterator[Table]:
+def _plan_tables(report: Report) -> Iterator[ReportTable]:
     problem, plan = report.instance.problem, report.plan
     if report.chooses_sources:
         sources = _with_unknown(report.sources, plan.sources)
@@ -86,7 +87,7 @@ def _plan_tables(report: Report) -> Iterator[Table]:
     columns = "id open name customers load capacity used opening_cost"
     yield _editable("facilities", facilities, columns)
     if report.instance.is_routed:
-        columns = "route leg vehicle start load capacity used length duration cost"
+        columns = f"route leg vehicle start load capacity used {' '.join(TRIP_FIGURES)}"
         yield _editable("routes", report.routes, columns)
         yield _editable("stops", _stops(report, report.routes), "route order stop name load")
     else:

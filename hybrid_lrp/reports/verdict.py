@@ -12,31 +12,31 @@ from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 WIDEST_HEADLINE_GAP = 0.05
 
 
-class Verdict(NamedTuple):
+class ReportVerdict(NamedTuple):
     headline: str
     explanation: str
     tone: Tone
 
 
-def verdict_on(report: Report) -> Verdict:
+def verdict_on(report: Report) -> ReportVerdict:
     result = report.result
     if report.violations:
         headline = f"The plan does not check: {counted(len(report.violations), 'violation')}"
-        return Verdict(headline, report.violations[0].message, "bad")
+        return ReportVerdict(headline, report.violations[0].message, "bad")
     if result.status == "infeasible":
-        return Verdict("No plan can keep every rule", _reason(result), "bad")
+        return ReportVerdict("No plan can keep every rule", _reason(result), "bad")
     if not report.has_plan or result.objective is None:
         advice = "A plan may still exist: try a longer time limit, or the method auto."
         explanation = f"{_reason(result)} {advice}".strip()
-        return Verdict("No plan was found", explanation, "warning")
+        return ReportVerdict("No plan was found", explanation, "warning")
     cost = money(result.objective)
     if result.status == "optimal":
         explanation = "The plan keeps every rule, and it is proven that no plan costs less."
-        return Verdict(f"Optimal plan, at a cost of {cost}", explanation, "good")
+        return ReportVerdict(f"Optimal plan, at a cost of {cost}", explanation, "good")
     headline = f"Feasible plan, at a cost of {cost}"
     if result.lower_bound and result.gap is not None and result.gap <= WIDEST_HEADLINE_GAP:
         headline += f": {gap_phrase(result.objective, result.lower_bound)}"
-    return Verdict(headline, f"The plan keeps every rule. {what_is_proven(result)}", "good")
+    return ReportVerdict(headline, f"The plan keeps every rule. {what_is_proven(result)}", "good")
 
 
 def what_is_proven(result: Result) -> str:

@@ -1,22 +1,28 @@
 """What a solve returns, and result format 1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from os import PathLike
 from pathlib import Path
+from reprlib import repr as shortened
 from typing import Any
 
 from hybrid_lrp.checker import Audit
+from hybrid_lrp.checker.findings import ROUTE_FIGURES
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.writers.atomic import check_writable
 from hybrid_lrp.instances.plan import Plan, Route
-from hybrid_lrp.results.saved_values import checked_values
 from hybrid_lrp.results.strict_json import strict, write_json
 from hybrid_lrp.version import VERSION
 
 FORMAT = 1
-ROUTE_FIGURES = ("load", "length", "duration", "cost")
+# The files that `Result.write` hands to `reports`.
+REPORT_SUFFIXES = (".html", ".xlsx", ".geojson", ".png", ".svg")
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+REQUIRED = ("problem", "method", "status")
+_TEXTS = "version problem name method reason stopped bound_method"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -112,7 +118,7 @@ class Result:
     @staticmethod
     def from_dict(document: Mapping[str, Any]) -> "Result":
         """The result that `to_dict` saved, as it was saved: `check` recomputes its figures."""
-        values = checked_values({name: document.get(name) for name in _saved_fields()})
+        values = _checked_values({name: document.get(name) for name in _saved_fields()})
         if (plan := values.get("plan")) is not None:
             values["plan"] = Plan.from_dict(plan)
             values["route_figures"] = [
@@ -126,9 +132,7 @@ class Result:
 
 def check_result_path(path: Path) -> None:
     """Refuse a path that `Result.write` could not write, so that no solve is wasted."""
-    from hybrid_lrp.reports import RESULT_SUFFIXES
-
-    suffixes = dict.fromkeys([".json", *RESULT_SUFFIXES])
+    suffixes = [".json", *REPORT_SUFFIXES]
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: a result's name must end in one of {listed(suffixes)}")
     check_writable(path)
@@ -136,3 +140,40 @@ def check_result_path(path: Path) -> None:
 
 def _saved_fields() -> list[str]:
     return [f.name for f in fields(Result) if f.compare and f.name != "route_figures"]
+
+
+def _is_figures(value: Any) -> bool:
+    return isinstance(value, Mapping) and all(isinstance(v, Real | None) for v in value.values())
+
+
+def _is_history(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(
+        _is_figures(entry) and entry.get("seconds") is not None for entry in value
+    )
+
+
+# What is expected, its test, and the values that it holds for. The plan has a reader of its own.
+_KINDS: tuple[tuple[str, Callable[[Any], bool], str], ...] = (
+    (f"one of {listed(STATUSES)}", STATUSES.__contains__, "status"),
+    ("text", lambda v: isinstance(v, str), _TEXTS),
+    ("a number", lambda v: isinstance(v, Real), "seconds objective lower_bound gap"),
+    ("names with their values", lambda v: isinstance(v, Mapping), "options changes details"),
+    ("names with their numbers", _is_figures, "costs criteria"),
+    ("a list of entries with seconds, objective and lower_bound", _is_history, "history"),
+    ("a list", lambda v: isinstance(v, list | tuple), "tours"),
+)
+
+
+def _checked_values(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that are known, or an `InputError` that names each that a hand has made wrong."""
+    values = {name: value for name, value in saved.items() if value is not None}
+    if missing := [name for name in REQUIRED if name not in values]:
+        raise InputError(f"not a result: it lacks {listed(missing)}")
+    if faults := [
+        f"{name}: expected {expected}, not {shortened(values[name])}"
+        for expected, fits, names in _KINDS
+        for name in names.split()
+        if name in values and not fits(values[name])
+    ]:
+        raise InputError(*faults)
+    return values

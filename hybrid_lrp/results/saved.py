@@ -12,8 +12,8 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.readers.documents import parse_json
 from hybrid_lrp.instances.io.readers.text import decode, file_bytes
 from hybrid_lrp.instances.plan import Plan, plan_from_document
-from hybrid_lrp.reports import RESULT_SUFFIXES, read_plan_workbook
-from hybrid_lrp.results.result import FORMAT, Result
+from hybrid_lrp.results.edited_workbook import read_plan_workbook
+from hybrid_lrp.results.result import FORMAT, REPORT_SUFFIXES, Result
 
 PlanLike = Plan | Result | Mapping[str, Any] | str | PathLike[str]
 
@@ -73,7 +73,7 @@ def _plan_in(document: Mapping[str, Any], file: str) -> Plan:
 
 
 def _document(path: Path) -> Mapping[str, Any]:
-    if path.suffix.lower() in RESULT_SUFFIXES:
+    if path.suffix.lower() in REPORT_SUFFIXES:
         raise InputError(f"{path}: only .json and .xlsx results are read back; write one with -o")
     document = parse_json(decode(file_bytes(path), str(path)), str(path))
     if not isinstance(document, Mapping):

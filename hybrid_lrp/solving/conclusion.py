@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid_lrp.checker import Audit, audit
+from hybrid_lrp.checker.findings import ROUTE_FIGURES
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import (
@@ -15,7 +16,7 @@ from hybrid_lrp.instances.solver.run import (
     unrefuted,
     warn_of_false_proof,
 )
-from hybrid_lrp.results.result import ROUTE_FIGURES, Result
+from hybrid_lrp.results.result import Result
 from hybrid_lrp.solving.options import Options
 
 MOST_HISTORY_ENTRIES = 400

@@ -6,11 +6,12 @@ from typing import Any
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES
 from hybrid_lrp.reports.charts import Series, bar_chart, xy_chart
+from hybrid_lrp.reports.tables import ReportTable, Row, columns_of
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, money
 from hybrid_lrp.studies.designs import described
+from hybrid_lrp.studies.rows import grouped, open_sites
 from hybrid_lrp.studies.study import Plot, Study
-from hybrid_lrp.studies.tables import Row, Table, columns_of, grouped, open_sites
 
 Scenario = dict[str, Any]
 
@@ -41,9 +42,11 @@ def scenario_study(
         finding=finding,
         rows=rows,
         tables={
-            "scenarios": Table("Scenarios", rows, "Gap is (cost − bound) / cost.", keys, unused),
-            "sites": Table("How often each site opens", _site_counts(results), keys=2),
-            "failures": Table("Scenarios without a plan", reasons, keys=keys),
+            "scenarios": ReportTable(
+                "Scenarios", rows, "Gap is (cost − bound) / cost.", keys, unused
+            ),
+            "sites": ReportTable("How often each site opens", _site_counts(results), keys=2),
+            "failures": ReportTable("Scenarios without a plan", reasons, keys=keys),
         },
         results=results,
         plots=_plots(scenarios, rows, parts) if planned else [],

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.studies.tables import Row
+from hybrid_lrp.reports.tables import Row
 
 SIGNIFICANCE = 0.05
 # Costs this close, relatively, are a tie.

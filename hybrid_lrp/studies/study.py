@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, listed, warn
 from hybrid_lrp.instances.io.writers.atomic import check_writable
+from hybrid_lrp.instances.io.writers.cells import write_csv
 from hybrid_lrp.reports.charts import Chart
+from hybrid_lrp.reports.tables import ReportTable, Row, cell_text, columns_of, heading
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import printable
-from hybrid_lrp.studies.tables import Row, Table
+from hybrid_lrp.studies.rows import ID_COLUMN, grouped
 
 SUFFIXES = (".csv", ".xlsx", ".html")
 Outputs = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
@@ -42,7 +44,7 @@ class Study:
     title: str
     finding: str
     rows: Sequence[Row]
-    tables: Mapping[str, Table]
+    tables: Mapping[str, ReportTable]
     notes: Sequence[str] = ()
     results: Sequence[Result] = ()
     interrupted: bool = False
@@ -58,10 +60,8 @@ class Study:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the rows as `.csv`, all tables as `.xlsx`, or a page with plots as `.html`."""
-        from hybrid_lrp.studies.writing import WRITERS
-
         (target,) = output_paths(path)
-        WRITERS[target.suffix.lower()](self, target)
+        _WRITERS[target.suffix.lower()](self, target)
 
 
 def output_paths(output: Outputs) -> list[Path]:
@@ -91,3 +91,63 @@ def write_outputs(study: Study, paths: Sequence[Path], but: Path | None = None) 
             warn(str(error))
             unwritten.append(path)
     return replace(study, unwritten=unwritten)
+
+
+def _write_rows(study: Study, path: Path) -> None:
+    columns = columns_of(study.rows)
+    write_csv(path, [columns, *([row.get(name) for name in columns] for row in study.rows)])
+
+
+def _write_workbook(study: Study, path: Path) -> None:
+    from hybrid_lrp.reports.workbook import write_tables
+
+    tables = _tables(study, ReportTable("Runs", study.rows))
+    captions = [f"{name}: {table.caption}" for name, table in tables.items() if table.caption]
+    about = [{"about": text} for text in (study.finding, *study.notes, *captions)]
+    sheets = [
+        replace(table, title=name, labels={column: column for column in table.columns})
+        for name, table in tables.items()
+    ]
+    write_tables([*sheets, ReportTable("about", about, labels={"about": study.title})], path)
+
+
+def _write_page(study: Study, path: Path) -> None:
+    from hybrid_lrp.reports.page import Page, PageSection, write_page
+
+    tables = [
+        PageSection(table.title, [*filter(None, [table.caption]), replace(table, title=name)])
+        for name, table in _tables(study, _varying(study.rows)).items()
+    ]
+    half = len(study.plots) > 1
+    plots = [PageSection(plot.title, [plot.caption, plot.chart], half) for plot in study.plots]
+    page = Page(
+        title=study.title,
+        headline=study.finding,
+        explanation=" ".join(study.notes),
+        tone="warning" if study.interrupted else "neutral",
+        sections=[*tables[:1], *plots, *tables[1:]],
+    )
+    write_page(page, path)
+
+
+def _varying(rows: Sequence[Row]) -> ReportTable:
+    """The runs for a page, with what all of them share said once."""
+    same = [name for name in columns_of(rows) if len(grouped(rows, name)) == 1 < len(rows)]
+    shared = [
+        f"{heading(name)} {cell_text(name, rows[0][name])}"
+        for name in same
+        if rows[0][name] is not None
+    ]
+    caption = f"In every run: {'; '.join(shared)}." if shared else ""
+    return ReportTable("Runs", rows, caption, hidden=[*same, ID_COLUMN])
+
+
+def _tables(study: Study, runs: ReportTable) -> dict[str, ReportTable]:
+    """The analysis, and then the rows unless one of its tables shows them."""
+    tables = dict(study.tables)
+    if not any(table.rows is study.rows for table in tables.values()):
+        tables["runs"] = runs
+    return {name: table for name, table in tables.items() if table.rows}
+
+
+_WRITERS = {".csv": _write_rows, ".xlsx": _write_workbook, ".html": _write_page}

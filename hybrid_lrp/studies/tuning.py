@@ -5,19 +5,19 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.reports.charts import Series, xy_chart
+from hybrid_lrp.reports.charts import Series, with_axes, xy_chart
 from hybrid_lrp.reports.colors import MUTED
+from hybrid_lrp.reports.tables import ReportTable, Row
 from hybrid_lrp.results.wording import counted, money
 from hybrid_lrp.solving.options import checked_count, checked_names
 from hybrid_lrp.solving.solve import require_instance
 from hybrid_lrp.studies.designs import Levels, checked_levels, combinations, described
-from hybrid_lrp.studies.drawing import with_axes
 from hybrid_lrp.studies.entrants import Entrant, MethodLike, enter
+from hybrid_lrp.studies.rows import grouped, known, mean, runs_without_plan
 from hybrid_lrp.studies.running.runner import Runner
 from hybrid_lrp.studies.running.trials import LIMITS, Trial, run_trials
 from hybrid_lrp.studies.statistics import analysis_of_variance
 from hybrid_lrp.studies.study import Outputs, Plot, Study, journal_path, output_paths, write_outputs
-from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan
 
 RESPONSES = {"objective": "cost", "seconds": "time"}
 
@@ -101,7 +101,9 @@ def _trials(
     ]
 
 
-def _tables(rows: Sequence[Row], planned: Sequence[Row], names: list[str]) -> dict[str, Table]:
+def _tables(
+    rows: Sequence[Row], planned: Sequence[Row], names: list[str]
+) -> dict[str, ReportTable]:
     cells: list[Row] = [
         {name: runs[0][name] for name in names}
         | {"runs": len(runs), "plans": len(known(runs, "objective"))}
@@ -117,7 +119,7 @@ def _tables(rows: Sequence[Row], planned: Sequence[Row], names: list[str]) -> di
     ]
     factors = {name: [row[name] for row in planned] for name in (*names, "seed")}
     variances = {
-        f"anova_{what}": Table(
+        f"anova_{what}": ReportTable(
             f"Analysis of variance of {what}",
             analysis_of_variance(known(planned, column), factors, block="seed"),
             "Significant means p below 0.05. Share is of the total sum of squares. Seeds are "
@@ -126,9 +128,11 @@ def _tables(rows: Sequence[Row], planned: Sequence[Row], names: list[str]) -> di
         for column, what in RESPONSES.items()
     }
     return {
-        "effects": Table("Main effects", effects, "The mean of all runs at each level.", keys=2),
+        "effects": ReportTable(
+            "Main effects", effects, "The mean of all runs at each level.", keys=2
+        ),
         **variances,
-        "combinations": Table("Combinations, the best first", cells, keys=len(names)),
+        "combinations": ReportTable("Combinations, the best first", cells, keys=len(names)),
     }
 
 
@@ -139,7 +143,7 @@ def _means(runs: Sequence[Row]) -> Row:
     }
 
 
-def _finding(tables: Mapping[str, Table], names: Sequence[str]) -> str:
+def _finding(tables: Mapping[str, ReportTable], names: Sequence[str]) -> str:
     if not tables:
         return "No run found a plan."
     best = tables["combinations"].rows[0]
@@ -147,7 +151,7 @@ def _finding(tables: Mapping[str, Table], names: Sequence[str]) -> str:
     return f"Best: {levels}, at a mean cost of {money(best['mean_cost'])}."
 
 
-def _significance(tables: Mapping[str, Table]) -> list[str]:
+def _significance(tables: Mapping[str, ReportTable]) -> list[str]:
     sentences = []
     for what in RESPONSES.values() if tables else ():
         tests = [row for row in tables[f"anova_{what}"].rows if row["source"] != "seed"]

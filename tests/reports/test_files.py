@@ -16,6 +16,7 @@ from hybrid_lrp import reports
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.examples import example
 from hybrid_lrp.reports import workbook
+from hybrid_lrp.results.result import REPORT_SUFFIXES
 from hybrid_lrp.studies.comparison import compare
 from tests.reports.samples import AWKWARD_IDS, awkward_sample, result_of, sample, town
 
@@ -96,7 +97,7 @@ def test_a_plan_full_of_faults_is_still_reported(problem, tmp_path):
     assert "violations" in openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames
 
 
-@pytest.mark.parametrize("suffix", reports.RESULT_SUFFIXES)
+@pytest.mark.parametrize("suffix", REPORT_SUFFIXES)
 def test_every_format_takes_a_lone_site_and_no_plan(suffix, tmp_path):
     site = [{"id": "F", "lat": 10, "lon": 20}]
     lone = lrp.from_tables({"settings": {"problem": "siting"}, "facilities": site, "customers": []})

@@ -6,7 +6,7 @@ import pytest
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.io.writers import write_instance
-from hybrid_lrp.reports import read_plan_workbook
+from hybrid_lrp.results.edited_workbook import read_plan_workbook
 from tests.reports.samples import awkward_sample, result_of, sample, town
 from tests.support import cases
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid_lrp.instances.errors import warn
-from hybrid_lrp.reports.maps.layers import Feature, Layer
+from hybrid_lrp.reports.maps.layers import Layer, MapFeature
 from hybrid_lrp.reports.maps.painting import network_map
 from hybrid_lrp.reports.report import Report
 from hybrid_lrp.results.strict_json import write_json
@@ -35,7 +35,7 @@ def write(report: Report, path: Path) -> None:
     write_json(document, path, indent=None)
 
 
-def _feature(layer: Layer, feature: Feature, points: list[Any]) -> dict[str, Any]:
+def _feature(layer: Layer, feature: MapFeature, points: list[Any]) -> dict[str, Any]:
     placed = [points[place] for place in feature.places if points[place]]
     geometry = None
     if layer.is_lines and len(placed) > 1:

@@ -10,8 +10,8 @@ import numpy as np
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.reports.charts import FONT, MapChart, plain
 from hybrid_lrp.reports.colors import GRID, INK, MUTED
-from hybrid_lrp.reports.maps.layers import Feature, Layer, NetworkMap
-from hybrid_lrp.reports.result_tables import heading, shown
+from hybrid_lrp.reports.maps.layers import Layer, MapFeature, NetworkMap
+from hybrid_lrp.reports.tables import cell_value, heading
 from hybrid_lrp.results.wording import money, percent
 
 HEIGHT = 640
@@ -40,7 +40,7 @@ def map_chart(drawn: NetworkMap) -> MapChart:
         )
     ]
 
-    def outline(feature: Feature) -> list[list[float]]:
+    def outline(feature: MapFeature) -> list[list[float]]:
         placed = [point for place in feature.places if (point := points[place])]
         return [[point[0] for point in placed], [point[1] for point in placed]]
 
@@ -61,7 +61,7 @@ def map_chart(drawn: NetworkMap) -> MapChart:
     return MapChart([*traces, _HIGHLIGHT], _layout(drawn, span), HEIGHT, geographic, outlines)
 
 
-def _lines(layer: Layer, paths: list[tuple[Feature, Any]]) -> Iterator[Trace]:
+def _lines(layer: Layer, paths: list[tuple[MapFeature, Any]]) -> Iterator[Trace]:
     """A trace for each colour and width. A browser slows with each gap, so there are few."""
     groups: dict[tuple[str, float], tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
     for feature, (x, y) in sorted(paths, key=lambda path: path[0].places[0]):
@@ -98,7 +98,7 @@ def _arrows(drawn: NetworkMap, layer: Layer) -> Trace:
     }
 
 
-def _marks(layer: Layer, paths: list[tuple[Feature, Any]]) -> Trace:
+def _marks(layer: Layer, paths: list[tuple[MapFeature, Any]]) -> Trace:
     features = [feature for feature, _ in paths]
     trace = {
         "x": [x for _, ([x], _) in paths],
@@ -139,11 +139,11 @@ def _legend_entry(layer: Layer) -> Trace:
     return entry | {"mode": "markers", "marker": _marker(layer, layer.legend_color, 10)}
 
 
-def _tooltips(layer: Layer, features: list[Feature]) -> Trace:
+def _tooltips(layer: Layer, features: list[MapFeature]) -> Trace:
     return {"hoverinfo": "text", "hovertext": [_tooltip(layer.kind, f) for f in features]}
 
 
-def _tooltip(kind: str, feature: Feature) -> str:
+def _tooltip(kind: str, feature: MapFeature) -> str:
     facts = {name: value for name, value in feature.record.items() if value is not None}
     title = facts.pop("id", None) or facts.pop(kind, "")
     lines = [f"{heading(name)}: {plain(_text(name, value))}" for name, value in facts.items()]
@@ -153,7 +153,7 @@ def _tooltip(kind: str, feature: Feature) -> str:
 def _text(name: str, value: Any) -> str:
     if isinstance(value, float):
         return percent(value) if name == "used" else money(value)
-    return listed(value, 6) if isinstance(value, list) else str(shown(value))
+    return listed(value, 6) if isinstance(value, list) else str(cell_value(value))
 
 
 def _layout(drawn: NetworkMap, span: float) -> dict[str, Any]:

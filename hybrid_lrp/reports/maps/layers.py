@@ -18,7 +18,7 @@ MOST_ARROWS = 150
 Shape = Literal["circle", "square", "diamond", "x", "solid", "dash", "dot"]
 
 
-class Feature(NamedTuple):
+class MapFeature(NamedTuple):
     """A point, or a line through several places."""
 
     places: Sequence[int]  # rows of the map's positions
@@ -36,7 +36,7 @@ class Layer:
     name: str
     kind: str  # source, facility, customer, route, tour or flow
     shape: Shape
-    features: Sequence[Feature]
+    features: Sequence[MapFeature]
     hollow: bool = False
     opacity: float = 1.0
     hidden: bool = False  # until the reader asks for it
@@ -61,12 +61,12 @@ class NetworkMap:
     positions: Positions
     layers: Sequence[Layer]
 
-    def path(self, feature: Feature) -> Floats:
+    def path(self, feature: MapFeature) -> Floats:
         """A feature's points as drawn, without those that have no position."""
         points = self.positions.drawn[list(feature.places)]
         return points[~np.isnan(points).any(axis=1)]
 
-    def arrows(self, layer: Layer) -> Iterator[tuple[Feature, Floats, float]]:
+    def arrows(self, layer: Layer) -> Iterator[tuple[MapFeature, Floats, float]]:
         """For each line: the middle of its longest lane, and the way it points, in degrees."""
         for feature in layer.features if len(layer.features) <= MOST_ARROWS else ():
             points = self.path(feature)

@@ -9,11 +9,15 @@ from hybrid_lrp.checker.inspection import LEG_ENDS
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.schema import TIERS
 from hybrid_lrp.reports.colors import ALERT, FAINT, INK, MUTED, PALETTE
-from hybrid_lrp.reports.maps.labels import MOST_LABELS, label_of, labels_apart
-from hybrid_lrp.reports.maps.layers import Feature, Layer, NetworkMap, Shape, feature_key
+from hybrid_lrp.reports.maps.layers import Layer, MapFeature, NetworkMap, Shape, feature_key
 from hybrid_lrp.reports.maps.positions import Positions, positions_of
 from hybrid_lrp.reports.report import Record, Report
 
+MOST_LABELS = 40  # of one kind
+LONGEST_LABEL = 18
+# About the size of a map and of a letter on it, in pixels.
+MAP_SIZE = (900, 600)
+LETTER_WIDTH, LETTER_HEIGHT = 8, 15
 _LINE_SHAPES: dict[str, Shape] = {"direct": "dot", "transfer": "dash"}
 
 
@@ -38,7 +42,7 @@ class _Painter:
         opened = [site["id"] for site in report.facilities if site["open"]]
         points = positions.drawn[[self.places["facility"][id_] for id_ in opened]]
         self.colors = dict(zip(opened, _colors_apart(np.nan_to_num(points)), strict=True))
-        self.labels = labels_apart(positions, self._wanted_labels())
+        self.labels = _labels_apart(positions, self._wanted_labels())
         # Marks shrink as they grow many.
         self.scale = float(np.clip((60 / max(len(report.customers), 1)) ** 0.22, 0.36, 1.1))
         self.site_size = float(np.clip(15 * (12 / max(len(opened), 1)) ** 0.2, 7, 15))
@@ -60,7 +64,7 @@ class _Painter:
             largest = max((lane["amount"] or 0.0 for lane in lanes), default=0.0)
             widest = (4.0 if leg == "trunk" else 2.6) * self.scale
             features = [
-                Feature(
+                MapFeature(
                     self._line(leg, lane["from"], [lane["to"]]),
                     lane,
                     self._color(leg, lane["from"]),
@@ -85,7 +89,7 @@ class _Painter:
                 color, width = self._color(leg, trip["start"]), 1.8 * self.scale
                 width = 0.8 + width if leg == "trunk" else width
                 key = feature_key(kind, trip[kind])
-                features.append(Feature(places + places[:1], trip, color, width, key))
+                features.append(MapFeature(places + places[:1], trip, color, width, key))
             yield Layer(name, kind, "dash" if leg == "trunk" else "solid", features, opacity=0.85)
 
     def points(self) -> Iterator[Layer]:
@@ -114,13 +118,13 @@ class _Painter:
 
     def _marks(
         self, tier: str, records: Sequence[Record], color_of: Callable[[str], str], size: float
-    ) -> list[Feature]:
+    ) -> list[MapFeature]:
         marks = []
         for record in records:
             id_ = record["id"]
             place, key = self.places[tier][id_], feature_key(tier, id_)
             label = self.labels.get(place, "")
-            marks.append(Feature([place], record, color_of(id_), size, key, label))
+            marks.append(MapFeature([place], record, color_of(id_), size, key, label))
         return marks
 
     def _wanted_labels(self) -> Iterator[tuple[int, str]]:
@@ -132,7 +136,7 @@ class _Painter:
             ("customer", report.customers),
         ):
             if len(records) <= MOST_LABELS:
-                yield from ((self.places[tier][r["id"]], label_of(r)) for r in records)
+                yield from ((self.places[tier][r["id"]], _label_of(r)) for r in records)
 
 
 def _split(
@@ -157,3 +161,27 @@ def _colors_apart(points: Floats) -> list[str]:
         nearest[color] = np.minimum(nearest[color], np.hypot(*(points - point).T))
         colors.append(PALETTE[color])
     return colors
+
+
+def _label_of(record: Record) -> str:
+    """The id, which the tables go by, and the name too where both are short."""
+    id_, name = record["id"], record["name"]
+    both = f"{id_} {name}" if name not in (None, id_) else id_
+    text = " ".join((both if len(both) <= LONGEST_LABEL else id_).split())
+    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+
+
+def _labels_apart(positions: Positions, wanted: Iterable[tuple[int, str]]) -> dict[int, str]:
+    """By place, the wanted labels that do not run into an earlier one."""
+    low, high = positions.frame
+    pixels = positions.drawn * (MAP_SIZE / (high - low)).min()
+    kept: dict[int, str] = {}
+
+    def collide(place: int, text: str, other: int) -> bool:
+        dx, dy = abs(pixels[place] - pixels[other])
+        return dy < LETTER_HEIGHT and 2 * dx < LETTER_WIDTH * (len(text) + len(kept[other]) + 1)
+
+    for place, text in wanted:
+        if positions.is_placed[place] and not any(collide(place, text, other) for other in kept):
+            kept[place] = text
+    return kept

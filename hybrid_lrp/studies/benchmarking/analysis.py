@@ -7,9 +7,10 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import listed
 from hybrid_lrp.instances.solver.run import relative_gap, unrefuted
+from hybrid_lrp.reports.tables import ReportTable, Row, cell_text
 from hybrid_lrp.results.wording import counted
+from hybrid_lrp.studies.rows import grouped, known, mean, runs_without_plan
 from hybrid_lrp.studies.statistics import SIGNIFICANCE, TIE, holm, signed_rank_p_value
-from hybrid_lrp.studies.tables import Row, Table, grouped, known, mean, runs_without_plan, shown
 
 GAP_COLUMNS = ("best_known", "gap_to_best_known", "bound_below_best_known", "gap_to_best_bound")
 # Published values are rounded to two decimals or more.
@@ -39,9 +40,9 @@ def _above(cost: float | None, record: float | None) -> float | None:
     return (cost - record) / record if record else None
 
 
-def tables(rows: Sequence[Row]) -> dict[str, Table]:
+def tables(rows: Sequence[Row]) -> dict[str, ReportTable]:
     return {
-        "summary": Table(
+        "summary": ReportTable(
             "Means by set and method",
             _summary(rows),
             "Seeds are averaged first, then instances. A run with no plan is in no mean of costs. "
@@ -50,7 +51,7 @@ def tables(rows: Sequence[Row]) -> dict[str, Table]:
             keys=2,
             hidden=["plans"] if all(row["objective"] is not None for row in rows) else [],
         ),
-        "pairs": Table(
+        "pairs": ReportTable(
             "Paired tests on cost",
             _paired_tests(rows),
             "The difference is (first − second) / first, so it is positive where the second is "
@@ -142,7 +143,7 @@ def finding(rows: Sequence[Row]) -> str:
         column, reference = "gap_to_best_bound", "the best bound"
     ranks = {name: (-m["plans"] / m["runs"], round(m[column], 9)) for name, m in planners.items()}
     leaders = [name for name, rank in ranks.items() if rank == min(ranks.values())]
-    gap = shown(column, planners[leaders[0]][column])
+    gap = cell_text(column, planners[leaders[0]][column])
     best = "Best: " if len(planners) > 1 else ""
     return f"{best}{listed(leaders)}, with a mean gap to {reference} of {gap}."
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from hybrid_lrp.instances.schema import TIERS
-from hybrid_lrp.reports.charts import Series, xy_chart
+from hybrid_lrp.reports.charts import Series, scale_for, with_axes, xy_chart
 from hybrid_lrp.reports.colors import nth_color
+from hybrid_lrp.reports.tables import Row
 from hybrid_lrp.studies.benchmarking.analysis import means_by_case
-from hybrid_lrp.studies.drawing import scale_for, with_axes
+from hybrid_lrp.studies.rows import grouped, known, mean
 from hybrid_lrp.studies.statistics import TIE
 from hybrid_lrp.studies.study import Plot
-from hybrid_lrp.studies.tables import Row, grouped, known, mean
 
 SHORTEST_SECONDS = 1e-4
 

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybrid_lrp.reports.charts import Series, xy_chart
+from hybrid_lrp.reports.tables import ReportTable, Row
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, money
 from hybrid_lrp.solving.conclusion import UNEXPLAINED
 from hybrid_lrp.studies.fronts.ranking import fitness, is_supported
 from hybrid_lrp.studies.fronts.search import FrontSearch, Point
+from hybrid_lrp.studies.rows import open_sites
 from hybrid_lrp.studies.study import Plot, Study
-from hybrid_lrp.studies.tables import Row, Table, open_sites
 
 CAPTION = (
     "Ranked by fitness: the sum, over these criteria, of the front's least value divided by the "
@@ -34,7 +35,7 @@ def front_study(
         title=f"{search.instance.name or 'An instance'}: {' against '.join(search.criteria)}",
         finding=_finding(search, rows, reason),
         rows=rows,
-        tables={"front": Table("The front", rows, CAPTION)},
+        tables={"front": ReportTable("The front", rows, CAPTION)},
         notes=_notes(search, rows),
         results=[results[row] for row in order],
         plots=[_plot(rows, *pair) for pair in pairs],

@@ -9,7 +9,7 @@ from pathlib import Path
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.io.readers.delimited import FORMULA_START
 from hybrid_lrp.instances.io.writers.cells import csv_cell, write_csv
-from hybrid_lrp.studies.tables import Row
+from hybrid_lrp.reports.tables import Row
 
 # The last column. A row that a kill cut short has no whole id there.
 ID_COLUMN, ID_LENGTH = "run_id", 16

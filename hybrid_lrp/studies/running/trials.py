@@ -10,6 +10,7 @@ from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.reports.tables import Row
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted
 from hybrid_lrp.solving.options import Options
@@ -18,7 +19,6 @@ from hybrid_lrp.studies.running import solves
 from hybrid_lrp.studies.running.identity import digest, own_source
 from hybrid_lrp.studies.running.journal import ID_COLUMN, ID_LENGTH, Journal
 from hybrid_lrp.studies.running.runner import Runner
-from hybrid_lrp.studies.tables import Row
 from hybrid_lrp.version import VERSION
 
 FIGURES = ("objective", "lower_bound", "gap", "seconds")

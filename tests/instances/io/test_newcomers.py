@@ -10,7 +10,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.cli.study_summary import finish
 from hybrid_lrp.cli.summary import print_result
 from hybrid_lrp.instances.io.writers.cells import csv_cell
-from hybrid_lrp.studies.layout import text_table
+from hybrid_lrp.reports.tables import text_table
 from tests.instances.io.helpers import faults, quietly, run
 
 DEPOT = {"id": "F", "lat": 60.1, "lon": 24.9}

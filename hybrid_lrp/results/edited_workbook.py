@@ -44,7 +44,7 @@ PLAN_COLUMNS: dict[str, dict[str, Column]] = {
 _OPTIONAL_COLUMNS = ("product", "day")
 
 
-class _Sheet:
+class _PlanSheet:
     """The rows of one sheet as values, and the way to point at each in a message."""
 
     def __init__(self, name: str, grid: Grid | None, faults: list[str]) -> None:
@@ -84,13 +84,13 @@ class _Sheet:
         self.faults.append(f"{self.raw.where(row, column)}: {cause}")
 
 
-def read_plan(path: Path) -> Plan:
+def read_plan_workbook(path: Path) -> Plan:
     book = Workbook(file_bytes(path), str(path))
     titles = {normal_name(title): title for title in book.sheet_names}
     _require_plan(book, titles)
     faults: list[str] = []
     sheets = {
-        name: _Sheet(name, _grid(book, titles[name]) if name in titles else None, faults)
+        name: _PlanSheet(name, _grid(book, titles[name]) if name in titles else None, faults)
         for name in PLAN_COLUMNS
     }
     plan = Plan(
@@ -122,7 +122,7 @@ def _require_plan(book: Workbook, titles: Mapping[str, str]) -> None:
     raise InputError(f"{book.file} holds no plan: it has no sheet facilities. Found: {found}")
 
 
-def _open_sites(sheet: _Sheet) -> list[str]:
+def _open_sites(sheet: _PlanSheet) -> list[str]:
     return [row["id"] for row in sheet.rows.values() if row["open"]]
 
 
@@ -131,7 +131,7 @@ def _flow(row: Mapping[str, Any]) -> Flow:
     return Flow(row["leg"], row["from"], row["to"], row["amount"], row["product"], day)
 
 
-def _routes(routes: _Sheet, stops: _Sheet) -> list[Route]:
+def _routes(routes: _PlanSheet, stops: _PlanSheet) -> list[Route]:
     """Stops go by their order, blanks last, and then by their rows."""
     visits: dict[str, list[str]] = {}
     for row, route in routes.rows.items():
