@@ -1,12 +1,12 @@
-"""The `hybrid-lrp` command: one file for each subcommand."""
+"""The `hybrid-lrp` command: one file for each group of subcommands."""
 
 import gc
 
+from hybrid_lrp.cli.app import build_app
+
 
 def main() -> None:
-    from hybrid_lrp.cli.app import run_app
-
     try:
-        run_app()
+        build_app()(prog_name="hybrid-lrp")
     finally:
         gc.freeze()  # or Python spends tenths of a second at exit, collecting numba's objects

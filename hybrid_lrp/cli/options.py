@@ -1,11 +1,13 @@
 """The arguments that several commands share."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 _WHAT_IF = "What if"
+_RUNNER = "Where it runs"
 
 InstanceArgument = Annotated[
     str,
@@ -66,3 +68,72 @@ Outputs = Annotated[
     Option("-o", "--output", metavar="FILE", help="Write this file; its extension sets the kind."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
+
+
+Methods = Annotated[
+    list[str] | None,
+    Option(
+        "--methods",
+        "--method",
+        metavar="A,B",
+        help="Names, or file.py:function. Brackets give one its own options: "
+        "'hybrid\\[router=ortools]'.",
+    ),
+]
+_RunWorkers = Annotated[
+    int, Option("--workers", metavar="N", help="Threads for each run.", rich_help_panel=_RUNNER)
+]
+_Jobs = Annotated[
+    int | None,
+    Option(
+        "--jobs",
+        metavar="N",
+        help="Runs at a time; by default, as many as fill the cores.",
+        rich_help_panel=_RUNNER,
+    ),
+]
+_Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNER
+    ),
+]
+Timeout = Annotated[
+    float | None,
+    Option(
+        "--timeout",
+        metavar="S",
+        help="Kill a run after so long; by default, 1.5 time limits and 5 s.",
+        rich_help_panel=_RUNNER,
+    ),
+]
+StudyOutputs = Annotated[
+    list[Path] | None,
+    Option("-o", "--output", metavar="FILE", help="Write a .csv, an .xlsx or an .html with plots."),
+]
+PlanFolder = Annotated[
+    Path | None,
+    Option(
+        "--save-plans", metavar="FOLDER", help="Save each row's result there: 1.json, 2.json..."
+    ),
+]
+
+
+# A command takes one of these as one argument, and `build_app` gives it a flag for each field.
+@dataclass(frozen=True)
+class InstanceOptions:
+    """How an instance is read, and what is changed in it."""
+
+    format: Format = None
+    sets: Set = None
+    opened: Open = None
+    closed: Close = None
+
+
+@dataclass(frozen=True)
+class RunnerOptions:
+    """Where a study runs. The fields are arguments of each study's function."""
+
+    workers: _RunWorkers = 1
+    jobs: _Jobs = None
+    scheduler: _Scheduler = None

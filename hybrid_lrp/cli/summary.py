@@ -14,7 +14,6 @@ from hybrid_lrp.instances.solver.run import OPTIMALITY_GAP
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, gap_phrase, money, percent
 
-MOST_ROWS = 12
 MOST_STOPS = 10
 MOST_VIOLATIONS = 50
 
@@ -45,7 +44,7 @@ def print_audit(checked: Audit) -> None:
         violations = checked.violations
         say(f"The plan does not check: {counted(len(violations), 'violation')}", "bold red")
         rows = [(violation.rule, violation.message) for violation in violations]
-        _print_rows(("", ""), rows, (0, 1), MOST_VIOLATIONS, "--json")
+        print_table(("", ""), rows, (0, 1), MOST_VIOLATIONS, "--json")
     _print_costs(checked)
 
 
@@ -111,7 +110,7 @@ def _print_sites(
         label = f"{id_} {sites.name[row]}" if sites.name[row] not in ("", id_) else id_
         capacity = money(sites.capacity[row]) if math.isfinite(sites.capacity[row]) else "-"
         rows.append((label, money(loads.get(id_, 0.0)), capacity, f"{reach[id_]:,}"))
-    _print_rows(("", "load", "capacity", "deliveries"), rows, (0,))
+    print_table(("", "load", "capacity", "deliveries"), rows, (0,))
 
 
 def _print_routes(plan: Plan, checked: Audit) -> None:
@@ -128,17 +127,4 @@ def _print_routes(plan: Plan, checked: Audit) -> None:
         ]
         if rows:
             say(f"\n{leg.capitalize()} routes: {len(rows):,}", "bold")
-            _print_rows(("from", "vehicle", "load", "length", "cost", "stops"), rows, (0, 1, 5))
-
-
-def _print_rows(
-    headers: Sequence[str],
-    rows: Sequence[Sequence[str]],
-    left: Sequence[int],
-    most: int = MOST_ROWS,
-    cure: str = "-o plan.xlsx",
-) -> None:
-    if rows:
-        print_table(headers, rows[:most], left)
-    if len(rows) > most:
-        say(f"  ... and {len(rows) - most:,} more; {cure} lists them all", "dim")
+            print_table(("from", "vehicle", "load", "length", "cost", "stops"), rows, (0, 1, 5))

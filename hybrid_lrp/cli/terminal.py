@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from hybrid_lrp.reports.tables import text_table
+from hybrid_lrp.reports.tables import ReportTable, text_table
 from hybrid_lrp.results.wording import printable
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 UNBOUNDED_WIDTH = 400
 # The exit code after Ctrl-C, as shells have it.
 INTERRUPTED = 130
+MOST_SUMMARY_ROWS, MOST_STUDY_ROWS = 12, 60
 
 
 def console(stderr: bool = False) -> "Console":
@@ -40,10 +41,31 @@ def complain(kind: str, text: str) -> None:
     console(stderr=True).print(Text.assemble(label, body), soft_wrap=True)
 
 
-def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int]) -> None:
-    """A plain table, never cropped. The columns at the positions in `left` hold text."""
-    for number, line in enumerate(text_table(headers, rows, left).split("\n")):
-        say(line, "dim" if number == 0 and any(headers) else None)
+def print_table(
+    headers: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    left: Sequence[int],
+    most: int = MOST_SUMMARY_ROWS,
+    cure: str = "-o plan.xlsx",
+) -> None:
+    """Part of a summary, never split. The columns at the positions in `left` hold text."""
+    if rows:
+        _print_lines(text_table(headers, rows[:most], left), len(rows) - most, cure, any(headers))
+
+
+def print_titled_table(table: ReportTable) -> None:
+    """A study's table, which continues below where the terminal is too narrow."""
+    if table.rows:
+        say(f"\n{table.title}", "bold")
+        text = table.text(console().width, MOST_STUDY_ROWS)
+        _print_lines(text, len(table.rows) - MOST_STUDY_ROWS, "-o study.xlsx")
+
+
+def _print_lines(text: str, left_out: int, cure: str, dim_header: bool = False) -> None:
+    for number, line in enumerate(text.split("\n")):
+        say(line, "dim" if number == 0 and dim_header else None)
+    if left_out > 0:
+        say(f"  ... and {left_out:,} more; {cure} lists them all", "dim")
 
 
 def print_json(document: Any) -> None:

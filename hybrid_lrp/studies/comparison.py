@@ -12,22 +12,23 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import unrefuted
-from hybrid_lrp.methods.table import able_methods
+from hybrid_lrp.methods.table import able_methods, method_names
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import PlanLike, as_plan, read_result
 from hybrid_lrp.solving.bounding import Bound, bound
 from hybrid_lrp.solving.conclusion import on_bound
 from hybrid_lrp.solving.options import check_options, checked_number
 from hybrid_lrp.solving.solve import require_instance, solve
-from hybrid_lrp.studies.entrants import Entrant, Methods, distinct_labels, enter
+from hybrid_lrp.studies.configurations import Configuration, Methods, configure, distinct_labels
+from hybrid_lrp.studies.false_proofs import REFUTED, each_false_proof_once
 from hybrid_lrp.studies.restating import result_of_plan
 from hybrid_lrp.studies.running.jobs import Failure
-from hybrid_lrp.studies.running.solves import as_result
-from hybrid_lrp.studies.running.warming import warm_up
+from hybrid_lrp.studies.running.solves import as_result, warm_up
 
 _ONE_PLAN = str | os.PathLike | Plan | Result | Mapping
 
 
+@each_false_proof_once()
 def compare(
     instance: Instance,
     methods: Methods | None = None,
@@ -69,16 +70,18 @@ def compare(
     given: Any = [plans] if isinstance(plans, _ONE_PLAN) else plans or ()
     saved = [_saved(instance, plan) for plan in given]
     if methods is None:
-        methods = [name for name in able_methods(instance) if name != "auto"]
-    entrants = []
+        # Where none is able, each one's result says why.
+        names = able_methods(instance) or method_names(instance.problem)
+        methods = [name for name in names if name != "auto"]
+    configs = []
     if methods or not saved:
-        entrants = enter(methods, [instance.problem], router=router, params=params, **limits)
+        configs = configure(methods, [instance.problem], router=router, params=params, **limits)
 
-    for entrant in entrants:
-        warm_up(entrant, instance.problem)
+    for config in configs:
+        warm_up(config, instance.problem)
     results = []
-    for entrant in entrants:
-        results.append(_run(instance, entrant, seed, progress))
+    for config in configs:
+        results.append(_run(instance, config, seed, progress))
         if results[-1].stopped == "interrupted":
             bound_time = 0.0
             break
@@ -90,15 +93,13 @@ def compare(
     return _with_gaps(_on_best_bound(results, proven))
 
 
-def _run(instance: Instance, entrant: Entrant, seed: int, progress: bool) -> Result:
+def _run(instance: Instance, config: Configuration, seed: int, progress: bool) -> Result:
     outcome: Result | Failure
     try:
-        outcome = solve(
-            instance, entrant.method, seed=seed, progress=progress, **entrant.keywords()
-        )
+        outcome = solve(instance, config.method, seed=seed, progress=progress, **config.keywords())
     except InputError as refusal:  # such as a model too large for memory: the others still run
         outcome = Failure("error", str(refusal))
-    return as_result(outcome, instance, entrant)
+    return as_result(outcome, instance, config)
 
 
 def _saved(instance: Instance, given: PlanLike) -> Result:
@@ -123,6 +124,7 @@ def _on_best_bound(results: Sequence[Result], proven: Bound) -> list[Result]:
     bounds += [(math.inf, one.method) for one in results if one.status == "infeasible"]
     bounds += [(math.inf, "the bound")] if proven.reason else []
     best = unrefuted(bounds, cheapest)
+    results = [replace(r, reason=REFUTED) if r.status == "infeasible" else r for r in results]
     return [on_bound(result, *best) for result in results]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.studies.entrants import typed
+from hybrid_lrp.studies.configurations import typed
 
 Levels = Mapping[str, Iterable[Any]]
 

@@ -75,7 +75,7 @@ def output_paths(output: Outputs) -> list[Path]:
     return paths
 
 
-def journal_path(paths: Sequence[Path]) -> Path | None:
+def csv_path(paths: Sequence[Path]) -> Path | None:
     """The file in which runs are saved as they end."""
     return next((path for path in paths if path.suffix.lower() == ".csv"), None)
 

@@ -11,17 +11,19 @@ from hybrid_lrp.reports.tables import ReportTable, Row
 from hybrid_lrp.results.wording import counted, money
 from hybrid_lrp.solving.options import checked_count, checked_names
 from hybrid_lrp.solving.solve import require_instance
+from hybrid_lrp.studies.configurations import Configuration, MethodLike, configure
 from hybrid_lrp.studies.designs import Levels, checked_levels, combinations, described
-from hybrid_lrp.studies.entrants import Entrant, MethodLike, enter
+from hybrid_lrp.studies.false_proofs import each_false_proof_once
 from hybrid_lrp.studies.rows import grouped, known, mean, runs_without_plan
 from hybrid_lrp.studies.running.runner import Runner
-from hybrid_lrp.studies.running.trials import LIMITS, Trial, run_trials
+from hybrid_lrp.studies.running.runs import LIMITS, PlannedRun, run_to_rows
 from hybrid_lrp.studies.statistics import analysis_of_variance
-from hybrid_lrp.studies.study import Outputs, Plot, Study, journal_path, output_paths, write_outputs
+from hybrid_lrp.studies.study import Outputs, Plot, Study, csv_path, output_paths, write_outputs
 
 RESPONSES = {"objective": "cost", "seconds": "time"}
 
 
+@each_false_proof_once()
 def tune(
     instance: Instance,
     method: MethodLike,
@@ -59,9 +61,9 @@ def tune(
     if fixed := sorted(levels.keys() & checked_names("params", params).keys()):
         raise InputError(f"{fixed[0]} is both a factor and a fixed parameter")
     limits: Any = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
-    (base,) = enter([method], [instance.problem], router=router, params=params, **limits)
-    trials = _trials(instance, base, levels, seeds)
-    rows, notes = run_trials(trials, runner, timeout, journal_path(paths))
+    (base,) = configure([method], [instance.problem], router=router, params=params, **limits)
+    runs = _planned_runs(instance, base, levels, seeds)
+    rows, notes = run_to_rows(runs, runner, timeout, csv_path(paths))
     names = [_column(name) for name in levels]
     planned = [row for row in rows if row["objective"] is not None]
     tables = _tables(rows, planned, names) if planned else {}
@@ -76,7 +78,7 @@ def tune(
         interrupted=runner.interrupted,
         plots=[_main_effects_plot(planned, names, column) for column in RESPONSES if planned],
     )
-    return write_outputs(study, paths, but=journal_path(paths))
+    return write_outputs(study, paths, but=csv_path(paths))
 
 
 def _column(factor: str) -> str:
@@ -84,20 +86,22 @@ def _column(factor: str) -> str:
     return f"{factor}_level" if factor in (*LIMITS, "gap") else factor
 
 
-def _trials(
-    instance: Instance, base: Entrant, levels: Mapping[str, list[Any]], seeds: int
-) -> list[Trial]:
+def _planned_runs(
+    instance: Instance, base: Configuration, levels: Mapping[str, list[Any]], seeds: int
+) -> list[PlannedRun]:
     """All combinations for one seed, then for the next: a drift in speed then hits all alike."""
     cells = [(base.with_settings(cell), cell) for cell in combinations(levels)]
     # Two spellings of one value, such as on and true, would be one run under two names.
-    distinct = {repr(entrant.options(instance.problem).to_dict()) for entrant, _ in cells}
+    distinct = {repr(config.options(instance.problem).to_dict()) for config, _ in cells}
     if len(distinct) < len(cells):
         raise InputError("two levels of a factor mean the same")
     labels = {"instance": instance.name, "method": base.label}
     return [
-        Trial(instance, entrant, seed, labels | {_column(n): level for n, level in cell.items()})
+        PlannedRun(
+            instance, config, seed, labels | {_column(n): level for n, level in cell.items()}
+        )
         for seed in range(seeds)
-        for entrant, cell in cells
+        for config, cell in cells
     ]
 
 

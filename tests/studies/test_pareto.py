@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
+from hybrid_lrp.studies.fronts.presentation import fitness
 from hybrid_lrp.studies.fronts.probes import Probe
-from hybrid_lrp.studies.fronts.ranking import fitness
 from hybrid_lrp.studies.fronts.zones import Zones
 
 SITES = {

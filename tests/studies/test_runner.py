@@ -65,7 +65,7 @@ def test_compiling_is_not_hanging():
         clock.compile_ended()
         return "done"
 
-    assert execute(Job(compiles, ()).packed(), timeout=1.5) == "done"
+    assert execute(Job(compiles, ()).packed(), timeout=1.5).outcome == "done"
 
 
 def test_workers_are_reused(folder, line):

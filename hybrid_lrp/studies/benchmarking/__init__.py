@@ -9,13 +9,15 @@ from hybrid_lrp.results.wording import counted
 from hybrid_lrp.solving.options import checked_count, checked_names
 from hybrid_lrp.studies.benchmarking import analysis, plots
 from hybrid_lrp.studies.benchmarking.best_known import read_best_known
-from hybrid_lrp.studies.benchmarking.subjects import Files, Subject, gather
-from hybrid_lrp.studies.entrants import BOUND, Entrant, Methods, enter
+from hybrid_lrp.studies.benchmarking.gathering import BenchInstance, Files, gather
+from hybrid_lrp.studies.configurations import BOUND, Configuration, Methods, configure
+from hybrid_lrp.studies.false_proofs import each_false_proof_once
 from hybrid_lrp.studies.running.runner import Runner
-from hybrid_lrp.studies.running.trials import Trial, run_trials
-from hybrid_lrp.studies.study import Outputs, Study, journal_path, output_paths, write_outputs
+from hybrid_lrp.studies.running.runs import PlannedRun, run_to_rows
+from hybrid_lrp.studies.study import Outputs, Study, csv_path, output_paths, write_outputs
 
 
+@each_false_proof_once()
 def bench(
     files: Files,
     methods: Methods = "auto",
@@ -58,10 +60,10 @@ def bench(
     paths, runner = output_paths(output), Runner(jobs, scheduler, progress)
     seeds = checked_count("seeds", seeds)
     changes = checked_names("changes", changes)
-    subjects = gather(files, read_best_known(best_known), format, changes, paths)
-    entrants = enter(
+    entries = gather(files, read_best_known(best_known), format, changes, paths)
+    configs = configure(
         methods,
-        (subject.instance.problem for subject in subjects),
+        (entry.instance.problem for entry in entries),
         router=router,
         params=params,
         with_bound=True,
@@ -69,16 +71,16 @@ def bench(
         iterations=iterations,
         workers=workers,
     )
-    trials = [
-        Trial(subject.instance, entrant, seed, _labels(subject, entrant))
-        for subject in subjects
-        for entrant in entrants
-        for seed in range(1 if entrant.method == BOUND else seeds)
+    runs = [
+        PlannedRun(entry.instance, config, seed, _labels(entry, config))
+        for entry in entries
+        for config in configs
+        for seed in range(1 if config.method == BOUND else seeds)
     ]
-    journal = journal_path(paths)
-    derive = functools.partial(analysis.add_gaps, {s.name: s.best_known for s in subjects})
-    rows, notes = run_trials(trials, runner, timeout, journal, analysis.GAP_COLUMNS, derive)
-    sizes = counted(len(subjects), "instance"), counted(len(entrants), "method")
+    csv_file = csv_path(paths)
+    derive = functools.partial(analysis.add_gaps, {s.name: s.best_known for s in entries})
+    rows, notes = run_to_rows(runs, runner, timeout, csv_file, analysis.GAP_COLUMNS, derive)
+    sizes = counted(len(entries), "instance"), counted(len(configs), "method")
     study = Study(
         title=f"Benchmark of {sizes[1]} on {sizes[0]}, {counted(seeds, 'seed')}",
         finding=analysis.finding(rows),
@@ -88,17 +90,17 @@ def bench(
         interrupted=runner.interrupted,
         plots=plots.plots(rows),
     )
-    return write_outputs(study, paths, but=journal)
+    return write_outputs(study, paths, but=csv_file)
 
 
-def _labels(subject: Subject, entrant: Entrant) -> dict[str, Any]:
-    instance = subject.instance
+def _labels(entry: BenchInstance, config: Configuration) -> dict[str, Any]:
+    instance = entry.instance
     return {
-        "set": subject.set,
-        "instance": subject.name,
+        "set": entry.set,
+        "instance": entry.name,
         "problem": instance.problem,
         "customers": len(instance.customers),
         "facilities": len(instance.facilities),
         "sources": len(instance.sources),
-        "method": entrant.label,
+        "method": config.label,
     }

@@ -1,12 +1,11 @@
 """From a benchmark's rows to its gaps, its summary and its paired tests."""
 
 import itertools
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hybrid_lrp.instances.errors import listed
-from hybrid_lrp.instances.solver.run import relative_gap, unrefuted
+from hybrid_lrp.instances.solver.run import relative_gap
 from hybrid_lrp.reports.tables import ReportTable, Row, cell_text
 from hybrid_lrp.results.wording import counted
 from hybrid_lrp.studies.rows import grouped, known, mean, runs_without_plan
@@ -20,9 +19,7 @@ ALL_SETS = "all"
 
 def add_gaps(best_known: Mapping[str, float | None], rows: Sequence[Row]) -> None:
     for name, runs in grouped(rows, "instance").items():
-        record, cheapest = best_known[name], min(known(runs, "objective"), default=math.inf)
-        proofs = [row for row in runs if row["lower_bound"] is not None]
-        bound, _ = unrefuted(((row["lower_bound"], row["method"]) for row in proofs), cheapest)
+        record, bound = best_known[name], max(known(runs, "lower_bound"), default=0.0)
         for row in runs:
             cost, above = row["objective"], _above(row["lower_bound"], record)
             row["best_known"] = record

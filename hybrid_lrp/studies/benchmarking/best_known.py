@@ -10,21 +10,21 @@ from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.io.readers.text import decode, file_bytes
-from hybrid_lrp.studies.entrants import typed
+from hybrid_lrp.studies.configurations import typed
 
 # OR-Library leaves this value open, and `capa.txt@8000` names the file with it filled in.
 VARIANT_CHANGE = "facilities.capacity"
 
 
-class Record(NamedTuple):
+class BestKnownCost(NamedTuple):
     set: str
     cost: float
 
 
-class BestKnown(dict[str, list[Record]]):
+class BestKnown(dict[str, list[BestKnownCost]]):
     """The records of each file name."""
 
-    def find(self, name: str, folder: str) -> Record | None:
+    def find(self, name: str, folder: str) -> BestKnownCost | None:
         """The record of a file. Where sets share its name, its folder decides."""
         records = self.get(name, [])
         if len(records) > 1:
@@ -72,5 +72,5 @@ def read_best_known(path: str | os.PathLike[str] | None) -> BestKnown:
             raise InputError(f"{path}, row {number}, column best_known: {cause}")
         if any(record.set == set_ for record in table.get(name, ())):
             raise InputError(f"{path}, row {number}, column file: {name!r} is there twice")
-        table.setdefault(name, []).append(Record(set_, float(cost)))
+        table.setdefault(name, []).append(BestKnownCost(set_, float(cost)))
     return table

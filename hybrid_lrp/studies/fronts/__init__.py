@@ -1,5 +1,6 @@
 """`pareto`: the trade-off between criteria, by ε-constraints on the exact model."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,19 +8,22 @@ from hybrid_lrp.checker import audit
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver.run import unrefuted
 from hybrid_lrp.solving.bounding import bound
 from hybrid_lrp.solving.conclusion import on_bound
 from hybrid_lrp.solving.options import check_options, checked_count
 from hybrid_lrp.solving.solve import require_instance
+from hybrid_lrp.studies.false_proofs import each_false_proof_once
 from hybrid_lrp.studies.fronts.presentation import front_study
 from hybrid_lrp.studies.fronts.probes import Answer
 from hybrid_lrp.studies.fronts.search import FrontSearch, criteria_of
 from hybrid_lrp.studies.restating import result_of_plan
-from hybrid_lrp.studies.running.checkpoint import Checkpoint
 from hybrid_lrp.studies.running.runner import Runner, progress_bar
+from hybrid_lrp.studies.running.stores import JsonRunStore
 from hybrid_lrp.studies.study import Outputs, Study, output_paths
 
 
+@each_false_proof_once()
 def pareto(
     instance: Instance,
     criteria: Iterable[str] | str,
@@ -51,18 +55,20 @@ def pareto(
     points = checked_count("points", points)
     if points < len(names):
         raise InputError(f"points: {len(names)} criteria need {len(names)} or more, not {points}")
-    checkpoint = Checkpoint(Runner(jobs, scheduler), output_paths(output), Answer.from_dict)
+    store = JsonRunStore(Runner(jobs, scheduler), output_paths(output), Answer.from_dict)
     options = check_options(instance.problem, time_limit=time_limit, workers=workers)
     require_model(instance)
-    search = FrontSearch(instance, names, options.time_limit, options.workers, checkpoint)
+    search = FrontSearch(instance, names, options.time_limit, options.workers, store)
     instant = bound(instance, 0)
     if instant.lower_bound is None:
-        return checkpoint.finish(front_study(search, [], [], instant.reason))
+        return store.finish(front_study(search, [], [], instant.reason))
     with progress_bar(points, progress, "points") as advance:
         front = search.run(points, advance)
     results = [result_of_plan(instance, point.plan, "pareto") for point in front]
-    results = [on_bound(one, instant.lower_bound, instant.bound_method) for one in results]
-    return checkpoint.finish(front_study(search, front, results, None))
+    cheapest = min((one.objective or 0.0 for one in results), default=math.inf)
+    believed = unrefuted([(instant.lower_bound, instant.bound_method)], cheapest)
+    results = [on_bound(one, *believed) for one in results]
+    return store.finish(front_study(search, front, results, None))
 
 
 def _checked_criteria(instance: Instance, criteria: Iterable[str] | str) -> list[str]:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.reports.charts import Series, xy_chart
 from hybrid_lrp.reports.tables import ReportTable, Row
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted, money
 from hybrid_lrp.solving.conclusion import UNEXPLAINED
-from hybrid_lrp.studies.fronts.ranking import fitness, is_supported
-from hybrid_lrp.studies.fronts.search import FrontSearch, Point
+from hybrid_lrp.studies.fronts.search import FrontPoint, FrontSearch
 from hybrid_lrp.studies.rows import open_sites
 from hybrid_lrp.studies.study import Plot, Study
 
@@ -24,7 +24,7 @@ CAPTION = (
 
 
 def front_study(
-    search: FrontSearch, front: Sequence[Point], results: Sequence[Result], reason: str | None
+    search: FrontSearch, front: Sequence[FrontPoint], results: Sequence[Result], reason: str | None
 ) -> Study:
     """`results` are those of the points. `reason` is a known proof that no plan exists."""
     rows = _rows(search.criteria, front, results)
@@ -42,7 +42,9 @@ def front_study(
     )
 
 
-def _rows(names: Sequence[str], front: Sequence[Point], results: Sequence[Result]) -> list[Row]:
+def _rows(
+    names: Sequence[str], front: Sequence[FrontPoint], results: Sequence[Result]
+) -> list[Row]:
     if not front:
         return []
     values = np.array([point.values for point in front])
@@ -97,3 +99,22 @@ def _plot(rows: Sequence[Row], across: str, up: str) -> Plot:
     ]
     title = f"{up} against {across}".replace("_", " ").capitalize()
     return Plot(title, "Lower and further left is better.", xy_chart(clouds, across, up))
+
+
+def fitness(values: Floats) -> Floats:
+    """Izdebski et al. 2018, (14): the sum of least / value. A criterion at its least scores 1.
+
+    `values` has a row for each point, and a column for each criterion.
+    """
+    least = values.min(axis=0)
+    return np.divide(least, values, out=np.ones_like(values), where=values > least).sum(axis=1)
+
+
+def is_supported(values: Floats, row: int) -> bool:
+    """Whether some weighted sum is least at this point: no blend of the others beats it."""
+    from scipy.optimize import linprog
+
+    scaled = (values - values.min(axis=0)) / np.ptp(values, axis=0).clip(min=1e-12)
+    # The share of each point in the blend, at which it gains most without losing anywhere.
+    blend = linprog(scaled.sum(axis=1), scaled.T, scaled[row], np.ones((1, len(values))), [1.0])
+    return bool(not blend.success or blend.fun > scaled[row].sum() - 1e-6)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import Run
-from hybrid_lrp.studies.running.warming import start_highs
+from hybrid_lrp.studies.running.solves import start_highs
 
 # What a later stage may give up on a criterion that is settled, relative to its value.
 SLACK = 1e-9

@@ -11,8 +11,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from hybrid_lrp.instances.errors import InputError
-from hybrid_lrp.studies.running.jobs import Failure, Job, execute
-from hybrid_lrp.studies.running.runner import Outcomes
+from hybrid_lrp.studies.running.jobs import Failure, Job, JobReply, Outcomes, execute
 
 CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 120
@@ -38,7 +37,7 @@ def run_on_cluster(jobs: Sequence[Job], scheduler: Any) -> Outcomes:
         try:
             top_up()
             for future in finishing:
-                yield positions.pop(future), _outcome(future)
+                yield positions.pop(future), _reply(future)
                 top_up()
         except (CancelledError, OSError) as error:
             raise InputError(
@@ -49,13 +48,13 @@ def run_on_cluster(jobs: Sequence[Job], scheduler: Any) -> Outcomes:
                 future.release()
 
 
-def _outcome(future: Any) -> Any:
+def _reply(future: Any) -> JobReply:
     from distributed import KilledWorker
 
     try:
         return future.result()
     except KilledWorker:
-        return Failure("crashed", "each Dask worker that took it was lost")
+        return JobReply(Failure("crashed", "each Dask worker that took it was lost"))
 
 
 @contextlib.contextmanager

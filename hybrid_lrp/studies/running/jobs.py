@@ -8,13 +8,14 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hybrid_lrp.instances.errors import InputError, InputWarning
 from hybrid_lrp.instances.solver import clock
-from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.run import FalseProofWarning, Run
+from hybrid_lrp.studies.false_proofs import diverting_false_proofs
 
 # For starting a process, unpacking the job and warming up, none of which a time limit covers.
 SET_UP_SECONDS = 600.0
@@ -44,22 +45,32 @@ class Failure(NamedTuple):
     reason: str
 
 
+class JobReply(NamedTuple):
+    outcome: Any  # what the job returns, or a `Failure`
+    false_proofs: Sequence[str] = ()  # warnings, for the caller to give in its own process
+
+
+# Each job's position and reply, in the order in which they end.
+Outcomes = Generator[tuple[int, JobReply], None, None]
+
+
 def usual_timeout(time_limit: float) -> float:
     """When a run with this limit counts as hanging."""
     return 1.5 * time_limit + 5
 
 
-def execute(packed: bytes, timeout: float, stop: threading.Event | None = None) -> Any:
-    """What the job returns, or a `Failure`. Setting `stop` ends it."""
+def execute(packed: bytes, timeout: float, stop: threading.Event | None = None) -> JobReply:
+    """Run a job in a worker process. Setting `stop` ends it."""
     from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 
     watchdog = _Watchdog(timeout, stop or threading.Event())
     try:
         reply = call_in_worker(_serve, (packed,), _WatchedRun(watchdog=watchdog), watchdog.feed)
     except WorkerDied:
-        return Failure("crashed", "its process ended: a crash, an exit or lack of memory")
+        return JobReply(Failure("crashed", "its process ended: a crash, an exit or lack of memory"))
     if reply is None:
-        return Failure("timeout", f"it was stopped, with no answer after {watchdog.allowed:g} s")
+        reason = f"it was stopped, with no answer after {watchdog.allowed:g} s"
+        return JobReply(Failure("timeout", reason))
     return pickle.loads(reply)
 
 
@@ -90,19 +101,24 @@ def _serve(packed: bytes, _: Run, report: Callable[[float], None]) -> bytes:
     """The worker's side of `execute`."""
     done = threading.Event()
 
-    def beat(began: float) -> None:
+    def send_heartbeats(began: float) -> None:
         while not done.wait(HEARTBEAT_SECONDS):
             report(clock.now() - began)
 
-    hearts: list[threading.Thread] = []
+    threads: list[threading.Thread] = []
 
     def begin() -> None:
         report(0.0)
-        hearts.append(threading.Thread(target=beat, args=(clock.now(),), daemon=True))
-        hearts[-1].start()
+        threads.append(threading.Thread(target=send_heartbeats, args=(clock.now(),), daemon=True))
+        threads[-1].start()
 
+    false_proofs: list[str] = []
     try:
-        with warnings.catch_warnings():
+        with (
+            warnings.catch_warnings(),
+            diverting_false_proofs(lambda text, _: false_proofs.append(text)),
+        ):
+            warnings.simplefilter("always", FalseProofWarning)
             warnings.simplefilter("ignore", InputWarning)  # the caller has shown them
             function, arguments = _unpack(packed)
             outcome = function(begin, *arguments)
@@ -112,9 +128,9 @@ def _serve(packed: bytes, _: Run, report: Callable[[float], None]) -> bytes:
         outcome = Failure("error", f"{type(error).__name__}: {error}")
     finally:
         done.set()
-        for heart in hearts:
-            heart.join()
-    return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
+        for thread in threads:
+            thread.join()
+    return pickle.dumps(JobReply(outcome, false_proofs), pickle.HIGHEST_PROTOCOL)
 
 
 def _unpack(packed: bytes) -> Any:

@@ -3,15 +3,16 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from typing import Any
 
+from hybrid_lrp.instances.solver.run import FalseProofWarning
 from hybrid_lrp.solving.options import available_cores, checked_count
-from hybrid_lrp.studies.running.jobs import Job, execute
-
-# Each job's position and outcome, in the order in which they end.
-Outcomes = Generator[tuple[int, Any], None, None]
+from hybrid_lrp.studies.running.cluster import run_on_cluster
+from hybrid_lrp.studies.running.jobs import Job, JobReply, Outcomes, execute
 
 
 @dataclass
@@ -36,24 +37,22 @@ class Runner:
         if self.scheduler is None:
             outcomes = _run_locally(jobs, self.jobs or max(1, available_cores() // threads))
         else:
-            from hybrid_lrp.studies.running.cluster import run_on_cluster
-
             outcomes = run_on_cluster(jobs, self.scheduler)
         try:
             with contextlib.closing(outcomes), progress_bar(len(jobs), self.progress) as advance:
-                for position, outcome in outcomes:
-                    on_outcome(position, outcome)
+                for position, reply in outcomes:
+                    on_outcome(position, reply.outcome)
+                    for text in reply.false_proofs:
+                        warnings.warn(text, FalseProofWarning, stacklevel=1)
                     advance()
         except KeyboardInterrupt:
             self.interrupted = True
 
 
 def _run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
-    from concurrent.futures import ThreadPoolExecutor, as_completed
-
     stop = threading.Event()
 
-    def run_one(position: int) -> tuple[int, Any]:
+    def run_one(position: int) -> tuple[int, JobReply]:
         return position, execute(jobs[position].packed(), jobs[position].timeout, stop)
 
     pool = ThreadPoolExecutor(processes)

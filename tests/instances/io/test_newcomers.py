@@ -7,7 +7,7 @@ import pytest
 import typer
 
 import hybrid_lrp as lrp
-from hybrid_lrp.cli.study_summary import finish
+from hybrid_lrp.cli.study_commands import finish
 from hybrid_lrp.cli.summary import print_result
 from hybrid_lrp.instances.io.writers.cells import csv_cell
 from hybrid_lrp.reports.tables import text_table

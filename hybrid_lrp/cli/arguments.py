@@ -1,16 +1,18 @@
-"""From the words of a command line to an instance, parameters and the levels of a study."""
+"""From the words of a command line to an instance, parameters, levels and files to write."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+from hybrid_lrp.cli.options import InstanceOptions
 from hybrid_lrp.instances.building.settings import SETTINGS
 from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.readers import read
+from hybrid_lrp.instances.io.writers.atomic import check_writable
 
 MOST_IN_RANGE = 10_000
+_SEVERAL_NAMES = re.compile(r"\.[a-z]{3,7},", re.IGNORECASE)
 
 
 def assignments(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
@@ -53,25 +55,27 @@ def _spelt_out(flag: str, part: str) -> list[str]:
     return [str(number) for number in range(first, last + 1)]
 
 
-def refuse_contradiction(opened: Sequence[str] | None, closed: Sequence[str] | None) -> None:
-    if both := sorted(set(opened or ()) & set(closed or ())):
-        raise InputError(f"site {both[0]!r} is given to both --open and --close")
-
-
-def load_instance(
-    source: str | Path,
-    format: str | None = None,
-    sets: Sequence[str] | None = None,
-    opened: Sequence[str] | None = None,
-    closed: Sequence[str] | None = None,
-) -> Instance:
+def load_instance(source: str | Path, reading: InstanceOptions) -> Instance:
     """Read an instance, with the changes of `--set`, `--open` and `--close`."""
-    refuse_contradiction(opened, closed)
-    instance = read(source, format=format, changes=assignments("--set", sets))
-    statuses: dict[str, Any] = {}
-    for flag, ids, status in (("--open", opened, "open"), ("--close", closed, "closed")):
-        statuses |= {f"{_site(instance, id_, flag)}.status": status for id_ in ids or ()}
+    forced = _forced_sites(reading)
+    instance = read(source, format=reading.format, changes=assignments("--set", reading.sets))
+    statuses = {f"{_site(instance, id_, flag)}.status": status for id_, flag, status in forced}
     return instance.with_changes(statuses) if statuses else instance
+
+
+def facility_changes(reading: InstanceOptions) -> dict[str, str]:
+    """The changes for instances not yet read, in which `--open` and `--close` name facilities."""
+    statuses = {f"facilities.{id_}.status": status for id_, _, status in _forced_sites(reading)}
+    return assignments("--set", reading.sets) | statuses
+
+
+def _forced_sites(reading: InstanceOptions) -> list[tuple[str, str, str]]:
+    """Each site's id, flag and status."""
+    opened, closed = reading.opened or (), reading.closed or ()
+    if both := sorted(set(opened) & set(closed)):
+        raise InputError(f"site {both[0]!r} is given to both --open and --close")
+    flags = (("--open", opened, "open"), ("--close", closed, "closed"))
+    return [(id_, flag, status) for flag, ids, status in flags for id_ in ids]
 
 
 def _site(instance: Instance, id_: str, flag: str) -> str:
@@ -87,3 +91,32 @@ def _site(instance: Instance, id_: str, flag: str) -> str:
             f"use --set facilities.{id_}.status=... or --set sources.{id_}.status=..."
         )
     return f"{tables[0].table_name}.{id_}"
+
+
+def check_outputs(paths: Sequence[Path] | None, instance: str, plans: Sequence[Path] = ()) -> None:
+    """Refuse a name that would replace an input or a table in its folder, or that is two names."""
+    for path in paths or ():
+        if _SEVERAL_NAMES.search(path.name):
+            raise InputError(f"{path}: repeat -o for each file")
+        is_table = path.suffix.lower() == ".csv" and _is_same(path.parent, Path(instance))
+        if is_table or _is_same(path, Path(instance)):
+            what = "in the instance's folder" if is_table else "the instance"
+            raise InputError(f"{path}: this is {what}; choose another name")
+        if any(_is_same(path, plan) for plan in plans):
+            raise InputError(f"{path}: this is a plan to compare; choose another name")
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return False
+
+
+def check_plan_folder(folder: Path | None) -> None:
+    """Refuse now a folder that cannot be written, or whose older plans would mix with the new."""
+    if folder is None:
+        return
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        raise InputError(f"--save-plans {folder}: name a new or an empty folder")
+    check_writable(folder / "1.json" if folder.exists() else folder)

@@ -1,6 +1,6 @@
-"""A method as it enters a study: with its label, and perhaps options of its own.
+"""A method as a study runs it: with its label, and perhaps options of its own.
 
-`hybrid[router=ortools]` and `ga[population=30,generations=35]` name such entrants.
+`hybrid[router=ortools]` and `ga[population=30,generations=35]` name such configurations.
 """
 
 import re
@@ -17,7 +17,7 @@ Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike]
 
 # Not a method, but `bench` can measure it like one.
 BOUND = "bound"
-# The options of `solve` that an entrant may set beside its method's parameters.
+# The options of `solve` that a configuration may set beside its method's parameters.
 RUN_OPTIONS = ("router", "time_limit", "iterations", "workers", "gap")
 BOUND_OPTIONS = ("time_limit", "workers")
 
@@ -26,7 +26,7 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Configuration:
     label: str
     method: MethodLike
     # Its `RUN_OPTIONS` and parameters, by name.
@@ -36,7 +36,7 @@ class Entrant:
     def is_built_in(self) -> bool:
         return isinstance(self.method, str) and ":" not in self.method
 
-    def with_settings(self, settings: Mapping[str, Any]) -> "Entrant":
+    def with_settings(self, settings: Mapping[str, Any]) -> "Configuration":
         return replace(self, settings={**self.settings, **settings})
 
     def keywords(self) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def typed(value: Any) -> Any:
     return value
 
 
-def enter(
+def configure(
     methods: Methods,
     problems: Iterable[str],
     *,
@@ -73,56 +73,58 @@ def enter(
     params: Mapping[str, Any] | None = None,
     with_bound: bool = False,
     **limits: Any,
-) -> list[Entrant]:
-    """The entrants, checked for each problem.
+) -> list[Configuration]:
+    """The configurations, checked for each problem.
 
-    `router` and each of `params` go to the methods that take them, and `limits` to all. What an
-    entrant sets in brackets comes first.
+    `router` and each of `params` go to the methods that take them, and `limits` to all. What a
+    method has in brackets comes first.
     """
-    entrants, problems = _labelled(methods), list(dict.fromkeys(problems))
+    configs, problems = _labelled(methods), list(dict.fromkeys(problems))
     shared = checked_names("params", params) | ({} if router is None else {"router": router})
-    taken = [_names_taken(entrant, problems, with_bound) for entrant in entrants]
+    taken = [_names_taken(config, problems, with_bound) for config in configs]
     known = set().union(*taken)
     for name in sorted(shared.keys() - known):
         if name == "router":
-            labels = listed(entrant.label for entrant in entrants)
+            labels = listed(config.label for config in configs)
             raise InputError(f"{labels}: {TAKES_NO_ROUTER}")
         raise InputError(unknown_name("parameter", name, sorted(known - {"router"})))
-    for position, (entrant, names) in enumerate(zip(entrants, taken, strict=True)):
+    for position, (config, names) in enumerate(zip(configs, taken, strict=True)):
         defaults = limits | {name: value for name, value in shared.items() if name in names}
-        entrants[position] = replace(entrant, settings={**defaults, **entrant.settings})
+        configs[position] = replace(config, settings={**defaults, **config.settings})
         for problem in problems:
-            entrants[position].options(problem)
-    return entrants
+            configs[position].options(problem)
+    return configs
 
 
-def _names_taken(entrant: Entrant, problems: Sequence[str], with_bound: bool) -> set[str]:
+def _names_taken(config: Configuration, problems: Sequence[str], with_bound: bool) -> set[str]:
     """The parameters that a method has in every problem, and `router` if it takes one."""
-    if entrant.method == BOUND and with_bound:
+    if config.method == BOUND and with_bound:
         return set()
     names = []
     for problem in problems:
-        if entrant.is_built_in and entrant.method not in method_names(problem):
+        if config.is_built_in and config.method not in method_names(problem):
             also = [BOUND] if with_bound else []
-            raise InputError(unknown_method(str(entrant.method), problem, also))
-        method = find_method(entrant.method, problem)
+            raise InputError(unknown_method(str(config.method), problem, also))
+        method = find_method(config.method, problem)
         router = {"router"} if method.router or problem == "siting" else set()
         names.append({parameter.name for parameter in fields(method.parameters)} | router)
     return set.intersection(*names)
 
 
-def _labelled(methods: Methods) -> list[Entrant]:
+def _labelled(methods: Methods) -> list[Configuration]:
     if isinstance(methods, str):
         methods = [part for part in _COMMA_OUTSIDE_BRACKETS.split(methods) if part.strip()]
     if isinstance(methods, Mapping):
-        entrants = [replace(_entrant(method), label=str(key)) for key, method in methods.items()]
+        configs = [
+            replace(_configuration(method), label=str(key)) for key, method in methods.items()
+        ]
     else:
         several = methods if isinstance(methods, Iterable) else [methods]
-        entrants = [_entrant(method) for method in several]
-    if not entrants:
+        configs = [_configuration(method) for method in several]
+    if not configs:
         raise InputError("name at least one method")
-    labels = distinct_labels(entrant.label for entrant in entrants)
-    return [replace(one, label=label) for one, label in zip(entrants, labels, strict=True)]
+    labels = distinct_labels(config.label for config in configs)
+    return [replace(one, label=label) for one, label in zip(configs, labels, strict=True)]
 
 
 def distinct_labels(labels: Iterable[str]) -> list[str]:
@@ -137,17 +139,17 @@ def distinct_labels(labels: Iterable[str]) -> list[str]:
     return distinct
 
 
-def _entrant(method: Any) -> Entrant:
+def _configuration(method: Any) -> Configuration:
     if callable(method):
         named = getattr(method, "func", method)  # a partial goes by its function's name
-        return Entrant(getattr(named, "__name__", type(method).__name__), method)
+        return Configuration(getattr(named, "__name__", type(method).__name__), method)
     label = str(method).strip()
     if not (match := _WITH_OPTIONS.fullmatch(label)):
-        return Entrant(label, label)
+        return Configuration(label, label)
     settings = {}
     for pair in match[2].split(","):
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not (name and equals and value):
             raise InputError(f"method {label}: expected NAME=VALUE in brackets, not {pair!r}")
         settings[name.replace("-", "_")] = value
-    return Entrant(label, match[1].strip(), settings)
+    return Configuration(label, match[1].strip(), settings)

@@ -1,21 +1,87 @@
+"""`examples`, `generate`, `import` and `convert`."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
-from hybrid_lrp.cli import inputs, options
-from hybrid_lrp.cli.summary import print_written
+from hybrid_lrp.cli import arguments, options
+from hybrid_lrp.cli.summary import print_written, sizes
 from hybrid_lrp.cli.terminal import say
 from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
+from hybrid_lrp.instances.generators import generate
+from hybrid_lrp.instances.generators.options import FEATURES, PRESETS
 from hybrid_lrp.instances.io.importing import ImportedTable, Request, import_instance
 from hybrid_lrp.instances.io.readers import named_after
 from hybrid_lrp.instances.io.writers import instance_file_kind, write_instance
 from hybrid_lrp.results.wording import counted
 
+MODEL_SUFFIXES = (".lp", ".mps")
 _MARKS = {"point": DecimalMark.POINT, "comma": DecimalMark.COMMA}
+
+
+def examples_command() -> None:
+    """List the built-in examples, one for each paper."""
+    from hybrid_lrp.instances.examples import EXAMPLES, example
+
+    for name, (_, source, note) in EXAMPLES.items():
+        instance = example(name)
+        say(f"example:{name}", "bold")
+        say(f"  {instance.name}\n  {instance.problem}: {sizes(instance)}")
+        say(f"  {source}.\n  {note}\n", "dim")
+    say("Solve one:       hybrid-lrp solve example:blood-banks -o plan.html")
+    say("Start your own:  hybrid-lrp generate location-routing --center 60.2,24.9 -o my.xlsx")
+
+
+def _size(meaning: str) -> Any:
+    return Option(metavar="N", help=meaning)
+
+
+def generate_command(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help=", ".join(PROBLEMS) + ".")],
+    output: Annotated[
+        str,
+        Option("-o", "--output", metavar="FILE", help="A .json, an .xlsx or a CSV folder."),
+    ],
+    customers: Annotated[int | None, _size("50 by default.")] = None,
+    facilities: Annotated[int | None, _size("By default, in step with the customers.")] = None,
+    sources: Annotated[int | None, _size("By default, in step with the facilities.")] = None,
+    products: Annotated[int | None, _size("For multi-criteria; 2 by default.")] = None,
+    days: Annotated[int | None, _size("For multi-criteria; 2 by default.")] = None,
+    seed: options.Seed = 0,
+    features: Annotated[
+        list[str] | None,
+        Option("--features", metavar="A,B", help=f"Any of {', '.join(FEATURES)}."),
+    ] = None,
+    preset: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"A two-echelon paper's size: {', '.join(PRESETS)}."),
+    ] = None,
+    center: Annotated[
+        str | None,
+        Option(metavar="LAT,LON", help="Give places latitudes and longitudes around here."),
+    ] = None,
+) -> None:
+    """Make a random, feasible instance of any size."""
+    from hybrid_lrp.instances.io.writers import write_instance
+
+    instance = generate(
+        problem,
+        customers=customers,
+        facilities=facilities,
+        sources=sources,
+        products=products,
+        days=days,
+        seed=seed,
+        features=[name.strip() for text in features or () for name in text.split(",")],
+        preset=preset,
+        center=center,
+    )
+    write_instance(instance, output)
+    print_written(instance, output)
 
 
 def _table(meaning: str) -> Any:
@@ -26,7 +92,7 @@ def _reading(*flags: str, **details: Any) -> Any:
     return Option(*flags, **details, rich_help_panel="How to read them")
 
 
-def command(
+def import_command(
     problem: Annotated[str, Option(metavar="P", help=f"One of {', '.join(PROBLEMS)}.")],
     customers: Annotated[str, _table("Who is supplied.")],
     output: Annotated[
@@ -77,8 +143,8 @@ def command(
         problem=problem,
         files={table: file for table, file in files.items() if file is not None},
         distances=distances or (),
-        columns=inputs.assignments("--column", columns),
-        changes=inputs.assignments("--set", sets),
+        columns=arguments.assignments("--column", columns),
+        changes=arguments.assignments("--set", sets),
         sum_repeats=sum_repeats,
         customers_as_sites=customers_as_sites,
         encoding=encoding,
@@ -113,3 +179,38 @@ def _show(reading: ImportedTable) -> None:
     for label, names in (("used", used), ("ignored", reading.ignored)):
         if names:
             say(f"  {label}: {listed(names, 30)}")
+
+
+def convert_command(
+    source: options.InstanceArgument,
+    output: Annotated[
+        str,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help=".json, .xlsx, no extension for a CSV folder; .lp or .mps for the model.",
+        ),
+    ],
+    roads: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Take the distances from an OSMnx .graphml or an .osm map."),
+    ] = None,
+    *,
+    reading: options.InstanceOptions,
+) -> None:
+    """Write an instance in another form, or with road distances."""
+    kind = instance_file_kind(output, also=MODEL_SUFFIXES)
+    instance = arguments.load_instance(source, reading)
+    if roads is not None:
+        from hybrid_lrp.instances.io.roads import with_road_distances
+
+        instance, unit = with_road_distances(instance, roads)
+        say(f"Road distances are in {unit}.")
+    if kind in MODEL_SUFFIXES:
+        from hybrid_lrp.formulations.models.export import write_model
+
+        write_model(instance, Path(output))
+    else:
+        write_instance(instance, output)
+    print_written(instance, output)

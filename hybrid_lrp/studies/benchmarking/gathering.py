@@ -10,7 +10,7 @@ from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.io.readers import read
 from hybrid_lrp.studies.benchmarking.best_known import VARIANT_CHANGE, BestKnown, variant_name
-from hybrid_lrp.studies.entrants import distinct_labels
+from hybrid_lrp.studies.configurations import distinct_labels
 
 File = Instance | str | os.PathLike[str]
 Files = File | Iterable[File]
@@ -20,7 +20,7 @@ OTHER_SUFFIXES = (".md", ".csv", ".html", ".py", ".pyc", ".pdf", ".png", ".svg",
 OTHER_NAMES = re.compile(r"\.|__|~\$|readme|licen[cs]e|copying", re.IGNORECASE)
 
 
-class Subject(NamedTuple):
+class BenchInstance(NamedTuple):
     name: str
     set: str
     instance: Instance
@@ -33,19 +33,19 @@ def gather(
     format: str | None,
     changes: Mapping[str, Any],
     outputs: Sequence[Path],
-) -> list[Subject]:
+) -> list[BenchInstance]:
     given = list(files) if isinstance(files, Iterable) and not isinstance(files, str) else [files]
-    subjects: list[Subject] = []
+    entries: list[BenchInstance] = []
     faults: list[str] = []
     for file in _each_once(given, {path.resolve() for path in outputs}):
         try:
-            subjects += _subjects_of(file, best_known, format, changes)
+            entries += _entries_of(file, best_known, format, changes)
         except InputError as error:
             faults += error.faults
-    if faults or not subjects:
+    if faults or not entries:
         raise InputError(*faults or ["name at least one instance"])
-    names = distinct_labels(subject.name for subject in subjects)
-    return [subject._replace(name=name) for subject, name in zip(subjects, names, strict=True)]
+    names = distinct_labels(entry.name for entry in entries)
+    return [entry._replace(name=name) for entry, name in zip(entries, names, strict=True)]
 
 
 def _each_once(given: Sequence[File], outputs: set[Path]) -> Iterator[Instance | Path]:
@@ -89,18 +89,18 @@ def _natural_order(path: Path) -> list[Any]:
     return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", path.name)]
 
 
-def _subjects_of(
+def _entries_of(
     file: Instance | Path, best_known: BestKnown, format: str | None, changes: Mapping[str, Any]
-) -> Iterator[Subject]:
-    def subject(name: str, folder: str, instance: Instance) -> Subject:
+) -> Iterator[BenchInstance]:
+    def entry(name: str, folder: str, instance: Instance) -> BenchInstance:
         name = variant_name(name, instance.changes)
         record = best_known.find(name, folder)
         set_ = record.set if record and record.set else folder
-        return Subject(name, set_, instance, record.cost if record else None)
+        return BenchInstance(name, set_, instance, record.cost if record else None)
 
     if isinstance(file, Instance):
         instance = file.with_changes(changes) if changes else file
-        yield subject(instance.name or instance.problem, instance.problem, instance)
+        yield entry(instance.name or instance.problem, instance.problem, instance)
         return
     if not file.exists() and re.fullmatch(r".+@[\d.]+", file.name):
         name, _, capacity = file.name.rpartition("@")
@@ -109,4 +109,4 @@ def _subjects_of(
     folder = "examples" if name.startswith("example:") else Path(os.path.abspath(file)).parent.name
     capacities = [] if VARIANT_CHANGE in changes else best_known.variants(name)
     for variant in [{VARIANT_CHANGE: capacity} for capacity in capacities] or [{}]:
-        yield subject(name, folder, read(file, format, {**variant, **changes}))
+        yield entry(name, folder, read(file, format, {**variant, **changes}))

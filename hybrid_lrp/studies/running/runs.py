@@ -14,11 +14,12 @@ from hybrid_lrp.reports.tables import Row
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.wording import counted
 from hybrid_lrp.solving.options import Options
-from hybrid_lrp.studies.entrants import Entrant, typed
+from hybrid_lrp.studies.configurations import Configuration, typed
+from hybrid_lrp.studies.false_proofs import drop_false_proofs
+from hybrid_lrp.studies.rows import ID_COLUMN, grouped
 from hybrid_lrp.studies.running import solves
-from hybrid_lrp.studies.running.identity import digest, own_source
-from hybrid_lrp.studies.running.journal import ID_COLUMN, ID_LENGTH, Journal
 from hybrid_lrp.studies.running.runner import Runner
+from hybrid_lrp.studies.running.stores import ID_LENGTH, CsvRunStore, digest, own_source
 from hybrid_lrp.version import VERSION
 
 FIGURES = ("objective", "lower_bound", "gap", "seconds")
@@ -29,81 +30,74 @@ FAILURES = ("error", "crashed", "timeout")
 
 
 @dataclass(frozen=True)
-class Trial:
+class PlannedRun:
     instance: Instance
-    entrant: Entrant
+    config: Configuration
     seed: int
     labels: Mapping[str, Any]  # the first cells of its row
 
 
-def run_trials(
-    trials: Sequence[Trial],
+def run_to_rows(
+    runs: Sequence[PlannedRun],
     runner: Runner,
     timeout: float | None,
     output: str | os.PathLike[str] | None,
     derived: Sequence[str] = (),
     derive: Callable[[Sequence[Row]], None] = lambda rows: None,
 ) -> tuple[list[Row], list[str]]:
-    """A row for each finished trial, in order, and notes on how the study went.
+    """A row for each finished run, in order, and notes on how the study went.
 
-    Trials that the CSV file `output` already holds are not run again. `derive` fills the
+    Runs that the CSV file `output` already holds are not made again. `derive` fills the
     `derived` columns of some rows in.
     """
-    columns = [*trials[0].labels, "seed", "status", *FIGURES, *derived, *LIMITS, *TEXTS, ID_COLUMN]
-    options, ids = _identify(trials)
-    journal = None if output is None else Journal(Path(output), columns)
-    saved = journal.read() if journal else {}
-    rows: dict[int, Row] = {}
+    columns = [*runs[0].labels, "seed", "status", *FIGURES, *derived, *LIMITS, *TEXTS, ID_COLUMN]
+    options, ids = _identify(runs)
+    store = CsvRunStore(runner, None if output is None else Path(output), columns)
+    jobs = [
+        solves.solve_job(run.instance, run.config, own, run.seed, timeout, run.labels["instance"])
+        for run, own in zip(runs, options, strict=True)
+    ]
 
-    def keep(position: int, cells: Row) -> Row:
-        trial = trials[position]
-        own = {"seed": trial.seed, ID_COLUMN: ids[position]} | _limits(options[position])
-        rows[position] = dict.fromkeys(columns) | cells | dict(trial.labels) | own
-        return rows[position]
+    def row_of(position: int, cells: Row) -> Row:
+        run = runs[position]
+        own = {"seed": run.seed, ID_COLUMN: ids[position]} | _limits(options[position])
+        row = dict.fromkeys(columns) | cells | dict(run.labels) | own
+        derive([row])
+        return row
 
-    def on_outcome(number: int, outcome: Any) -> None:
-        trial = trials[due[number]]
-        row = keep(due[number], _cells(solves.as_result(outcome, trial.instance, trial.entrant)))
-        if journal:
-            derive([row])
-            journal.append(row)
+    def new_row(position: int, outcome: Any) -> Row:
+        run = runs[position]
+        return row_of(position, _cells(solves.as_result(outcome, run.instance, run.config)))
 
     for position, id_ in enumerate(ids):
-        if id_ in saved:
-            keep(position, _saved_cells(saved[id_], output))
-    due = [position for position in range(len(trials)) if position not in rows]
-    jobs = [
-        solves.solve_job(trials[p].instance, trials[p].entrant, options[p], trials[p].seed, timeout)
-        for p in due
-    ]
-    if journal:
-        journal.rewrite([])  # writes the header, or drops a row that was cut short
-    runner.run(jobs, on_outcome, max(option.workers for option in options))
-    finished = [rows[position] for position in sorted(rows)]
-    derive(finished)
-    if journal:
-        journal.rewrite(finished)
-    resumed = len(trials) - len(due)
-    return finished, _notes(len(trials), finished, resumed, len(saved) - resumed, output)
+        if id_ in store.saved:
+            store.saved[id_] = row_of(position, _saved_cells(store.saved[id_], output))
+    store.rewrite([])  # writes the header, or drops a row that was cut short
+    rows = list(store.run(jobs, ids, max(own.workers for own in options), new_row).values())
+    for of_one_instance in grouped(rows, "instance").values():
+        drop_false_proofs(of_one_instance)
+    derive(rows)
+    store.rewrite(rows)
+    return rows, _notes(len(runs), rows, store.resumed, len(store.saved) - store.resumed, output)
 
 
-def _identify(trials: Sequence[Trial]) -> tuple[list[Options], list[str]]:
-    """Each trial's checked options, and an id that changes with anything that steers it."""
-    entrants = {id(trial.entrant): trial.entrant for trial in trials}
-    instances = {id(trial.instance): trial.instance for trial in trials}
+def _identify(runs: Sequence[PlannedRun]) -> tuple[list[Options], list[str]]:
+    """Each run's checked options, and an id that changes with anything that steers it."""
+    configs = {id(run.config): run.config for run in runs}
+    instances = {id(run.instance): run.instance for run in runs}
     digests = {key: digest(instance) for key, instance in instances.items()}
 
     @functools.cache
     def checked(key: int, problem: str) -> tuple[Options, str]:
-        solves.require_portable(entrants[key])
-        return entrants[key].options(problem), own_source(entrants[key].method)
+        solves.require_portable(configs[key])
+        return configs[key].options(problem), own_source(configs[key].method)
 
     options, ids = [], []
-    for trial in trials:
-        option, source = checked(id(trial.entrant), trial.instance.problem)
-        names = (trial.labels.get("instance"), trial.entrant.label, trial.seed)
-        method = trial.entrant.method if isinstance(trial.entrant.method, str) else ""
-        steering = (digests[id(trial.instance)], names, method, option.to_dict(), source)
+    for run in runs:
+        option, source = checked(id(run.config), run.instance.problem)
+        names = (run.labels.get("instance"), run.config.label, run.seed)
+        method = run.config.method if isinstance(run.config.method, str) else ""
+        steering = (digests[id(run.instance)], names, method, option.to_dict(), source)
         options.append(option)
         ids.append("r" + digest(steering)[: ID_LENGTH - 1])  # never read as a number
     return options, ids
