@@ -7,6 +7,7 @@ from typing import Any
 
 from hybrid_lrp.formulations import models
 from hybrid_lrp.formulations.exact.claims import OnEvent, SolveStatus, until_trusted
+from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.routing.listing import has_few_routes
 from hybrid_lrp.formulations.models.size import is_tiny
@@ -35,8 +36,6 @@ class Parameters:
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     """`run.iterations` limits the nodes. The time limit covers building the model."""
-    from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
-
     formulation = parameters.formulation
     if formulation == "auto":
         formulation = _best_formulation(instance, run)

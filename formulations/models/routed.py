@@ -22,6 +22,7 @@ from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.reach import largest_load
 
 
 class RoutedModel(RoutedNetwork):
@@ -53,8 +54,7 @@ class RoutedModel(RoutedNetwork):
         hosted = np.append(leg.demand, 0.0)[leg.hosts]
         room = np.minimum(self._usable_capacity(leg), hosted + _most_carried(routes))
         if len(self.legs) > 1:  # one trunk vehicle brings a facility's whole load
-            fleet = self.legs[1].fleet
-            room = np.minimum(room, fleet.capacity[fleet.count > 0].max(initial=0.0))
+            room = np.minimum(room, largest_load(self.legs[1]))
         self._limit_depots(block, is_open, loads, room, "(3.5), [3]")
         base.require_enough_sites(implied, "facility", is_open, leg.depots, room, self.total_demand)
         most_hosted = np.sort(hosted[~leg.depots.forced_closed])[::-1][: leg.max_open].sum()

@@ -5,6 +5,7 @@ import os
 import numpy as np
 
 from hybrid_lrp.formulations.models.routing.listing import route_count
+from hybrid_lrp.formulations.models.routing.rules import most_resources
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
@@ -51,8 +52,7 @@ def _leg_size(instance: Instance, leg: str, depots: int, stops: int, formulation
         arcs = min(arcs, 2 * len(instance.distances.lengths) + 2 * depots * stops)
     if formulation == "paper":  # one of its constraints is as long as several
         return int(np.minimum(fleet.count, depots).sum()) * arcs * (1 + depots // 8) + arcs
-    limits = 1 + np.isfinite(fleet.max_distance).any() + np.isfinite(fleet.max_duration).any()
-    return int(arcs * (len(fleet) + 3 * int(limits) + depots / 2))
+    return int(arcs * (len(fleet) + 3 * most_resources(fleet) + depots / 2))
 
 
 def _memory() -> float:

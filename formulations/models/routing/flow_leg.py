@@ -19,7 +19,7 @@ import numpy as np
 
 from hybrid_lrp.formulations.models.routing.arcs import ArcLeg
 from hybrid_lrp.formulations.models.routing.resource_flow import ResourceFlow
-from hybrid_lrp.formulations.models.routing.rules import lanes, resources
+from hybrid_lrp.formulations.models.routing.rules import resources, usable_arcs
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 # A smaller share of a vehicle could go round a loop within the solver's tolerance.
@@ -39,10 +39,8 @@ class FlowLeg(ArcLeg):
         stop_load: Any = None,
     ) -> None:
         super().__init__(block, leg, depot_open, total_load, stop_open)
-        distance, types = leg.matrix(), list(leg.fleet.id)
-        limited = resources(leg, distance, lanes(leg, distance), total_load)
-        usable = np.logical_and.reduce([resource.allowed for resource in limited])
-        self._add_moves(usable & (leg.fleet.count > 0)[:, None, None], types, range(len(types)))
+        limited, types = resources(leg, total_load), list(leg.fleet.id)
+        self._add_moves(usable_arcs(leg, limited), types, range(len(types)))
         self._add_assignment()
         self._add_visits("(3.1), [4]")
         self._add_continuity(types, "(3.8), [5], [13]", "(3.4), [5], [13]")

@@ -18,11 +18,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
-from hybrid_lrp.formulations.models.routing.rules import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.legs import Leg, Trip
+from hybrid_lrp.instances.solver.reach import largest_load, may_assign
 
 
 class LegBlock:
@@ -32,10 +32,10 @@ class LegBlock:
         self, block: Any, leg: Leg, depot_open: Any, total_load: float, stop_open: Any = None
     ) -> None:
         self.block, self.leg, self.depot_open, self.stop_open = block, leg, depot_open, stop_open
-        hosting, fleet = leg.hosts >= 0, leg.fleet
+        hosting = leg.hosts >= 0
         self.host = dict(zip(leg.depots.id[hosting], leg.stop_ids[leg.hosts[hosting]], strict=True))
-        self.largest_load = min(total_load, float(fleet.capacity[fleet.count > 0].max(initial=0)))
-        pairs = terms.id_pairs(leg.depots.id, leg.stop_ids, may_serve(leg))
+        self.largest_load = min(total_load, largest_load(leg))
+        pairs = terms.id_pairs(leg.depots.id, leg.stop_ids, may_assign(leg))
         block.assigned = pyo.Var(pairs, domain=pyo.Binary)
         self.depots_of = terms.grouped(block.assigned, 1)
 

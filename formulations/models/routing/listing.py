@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.formulations.models.routing.rules import lanes, may_serve
+from hybrid_lrp.formulations.models.routing.rules import feasible_routes, lanes
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.legs import Leg, Trip, delivery_leg
+from hybrid_lrp.instances.solver.reach import largest_load
 
 MOST_STOPS = 62  # the bits of a mask
 MOST_ROUTES = 300_000
@@ -49,7 +50,7 @@ def _members(masks: Ints, stops: int) -> Bools:
 
 def _fitting_sets(leg: Leg) -> Iterator[Ints]:
     """Size by size, the sets of stops that the largest vehicle holds."""
-    room = with_tolerance(leg.fleet.capacity[leg.fleet.count > 0].max(initial=0.0))
+    room = with_tolerance(largest_load(leg))
     bits, masks, loads = 1 << np.arange(len(leg.stop_ids)), np.zeros(1, np.int64), np.zeros(1)
     while True:
         smaller, added = np.nonzero((masks[:, None] < bits) & (loads[:, None] + leg.demand <= room))
@@ -68,7 +69,7 @@ def all_routes(leg: Leg) -> Iterator[tuple[Trip, float]]:
         levels.append(_next_level(masks, levels[-1] if levels else None, distance, stops))
         closed = levels[-1].shortest + distance[:stops, stops:].T
         lengths = closed.min(axis=2, initial=np.inf)
-        vehicles, rows, depots = np.nonzero(_within_limits(leg, _members(masks, stops), lengths))
+        vehicles, rows, depots = np.nonzero(feasible_routes(leg, _members(masks, stops), lengths))
         orders = _orders(levels, masks[rows], depots, closed[rows, depots].argmin(axis=1))
         trips = map(Trip, vehicles.tolist(), depots.tolist(), orders.tolist())
         yield from zip(trips, lengths[rows, depots].tolist(), strict=True)
@@ -86,19 +87,6 @@ def _next_level(masks: Ints, last: _Level | None, distance: Floats, stops: int) 
             options = last.shortest[rest] + distance[:stops, stop]
             shortest[rows, :, stop], before[rows, :, stop] = options.min(2), options.argmin(2)
     return _Level(masks, shortest, before)
-
-
-def _within_limits(leg: Leg, members: Bools, lengths: Floats) -> Bools:
-    """[vehicle, set, depot]."""
-    fleet, loads = leg.fleet, (members @ leg.demand)[:, None]
-    fits = np.isfinite(lengths) & ~(members @ ~may_serve(leg).T)
-    fits &= loads <= with_tolerance(leg.depots.capacity)
-    fits &= ~np.column_stack([members, np.zeros(len(members), dtype=np.bool_)])[:, leg.hosts]
-    durations = lengths / fleet.speed[:, None, None] + (members @ leg.service_time)[:, None]
-    limits = fleet.capacity, fleet.max_distance, fleet.max_duration
-    for used, limit in zip((loads, lengths, durations), limits, strict=True):
-        fits = fits & (used <= with_tolerance(limit)[:, None, None])
-    return fits & (fleet.count > 0)[:, None, None]
 
 
 def _orders(levels: list[_Level], masks: Ints, depots: Ints, last: Ints) -> Ints:

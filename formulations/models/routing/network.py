@@ -7,12 +7,12 @@ import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
-from hybrid_lrp.formulations.models.routing.rules import may_serve
 from hybrid_lrp.formulations.models.terms import by_id, total, weighted
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
+from hybrid_lrp.instances.solver.reach import may_assign
 
 
 class RoutedNetwork(base.PlanModel):
@@ -49,11 +49,11 @@ class RoutedNetwork(base.PlanModel):
     @staticmethod
     def _usable_capacity(leg: Leg) -> Floats:
         """No larger than can be used, or a depot of 999999999 could be "0.000001 open"."""
-        return np.minimum(leg.depots.capacity, may_serve(leg) @ leg.depot_demand)
+        return np.minimum(leg.depots.capacity, may_assign(leg) @ leg.depot_demand)
 
     def _minimise_costs(self, equation: str) -> None:
         instance, assigned = self.instance, self.delivery.assigned
-        facility, customer = np.nonzero(may_serve(self.legs[0]))
+        facility, customer = np.nonzero(may_assign(self.legs[0]))
         calls = instance.settings.emergency_cost * instance.customers.emergencies[customer]
         direct = np.where(calls > 0, self.legs[0].outbound[facility, customer], 0.0)
         handling = instance.facilities.handling_cost[facility] * instance.customers.demand[customer]

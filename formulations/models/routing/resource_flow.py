@@ -1,4 +1,4 @@
-"""A route's load, length or duration, as a commodity that flows along its arcs.
+"""One of a route's `rules.resources`, such as its load, as a commodity that flows along its arcs.
 
 With u_sj what a route has used when it leaves stop s for node j, and r_vij the use of a step:
 
