@@ -1,7 +1,5 @@
 """`search` on awkward inputs, on larger instances, and with its options."""
 
-from dataclasses import replace
-
 import pytest
 from hypothesis import given
 
@@ -9,6 +7,8 @@ import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.flows.start import first_feasible
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.flow_search import Parameters, solve
+from hybrid_lrp.methods.flow_search.worker import FlowWorker, SharedFlowSearch
+from tests.features import REFUSAL, made_up_feature  # noqa: F401
 from tests.strategies import build, instances
 from tests.support import public_file
 
@@ -132,19 +132,39 @@ def test_too_many_amounts_are_refused_at_once():
 def test_the_same_iterations_give_the_same_plan(problem, workers):
     instance = lrp.generate(problem, customers=40, facilities=12, seed=3)
     plans = [search(instance, 0, iterations=30, workers=workers).plan for _ in range(2)]
-    assert plans[0] == plans[1]
+    assert plans[0] == plans[1] is not None
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_cores_improve_a_poor_start_and_claim_no_bound(problem):
-    instance = lrp.generate(problem, customers=25, facilities=8, seed=4)
-    start, run = first_feasible(instance, Run()), Run(iterations=300)
-    outcome = solve(instance, replace(run, start=start), Parameters(core_lanes=60))
-    checked = lrp.check(instance, outcome.plan)
+    instance = lrp.generate(problem, customers=25, facilities=8, seed=6)
+    start = first_feasible(instance, Run())
+    run = Run(start=start)
+    shared = SharedFlowSearch(instance, run, Parameters(core_lanes=60))
+    shared.lagrangian.ascend(run.subproblem(), 50)  # it says which sites a core may open
+    worker = FlowWorker(shared, shared.pricer, 0)
+    for _ in range(3):
+        worker.cores.improve(run)
+    checked = lrp.check(instance, shared.pricer.best_plan())
     assert checked.feasible
-    assert checked.objective <= lrp.check(instance, start).objective
-    assert outcome.details["cores"] > 0 or run.gap_closed
-    assert {event.bound_method for event in run.best.events} <= {None, "lagrangian"}
+    assert checked.objective < lrp.check(instance, start).objective
+    assert run.best.bound == 0
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_only_bound_of_a_search_with_cores_is_the_lagrangian(problem):
+    instance = lrp.generate(problem, customers=25, facilities=8, seed=6)
+    run = Run(iterations=150, start=first_feasible(instance, Run()))
+    outcome = solve(instance, run, Parameters(core_lanes=60))
+    assert lrp.check(instance, outcome.plan).objective < lrp.check(instance, run.start).objective
+    assert outcome.details["cores"] > 0
+    assert {event.bound_method for event in run.best.events} == {None, "lagrangian"}
+
+
+def test_called_directly_it_still_refuses_an_unknown_feature(made_up_feature):  # noqa: F811
+    instance = made_up_feature(lrp.generate("siting", customers=4), only_tightens=True)
+    with pytest.raises(lrp.InputError, match=REFUSAL):
+        solve(instance, Run(), Parameters())
 
 
 def test_many_full_facilities_are_packed():

@@ -13,6 +13,7 @@ from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.solver.legs import Trip, delivery_leg
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.site_choice import facility_choice
+from hybrid_lrp.methods import hybrid
 from hybrid_lrp.methods.hybrid.estimates import WEIGHT_OF_FIRST_ESTIMATE, DeliveryEstimates
 from hybrid_lrp.methods.hybrid.groups import cheapest_lanes, grouped, rounded
 from hybrid_lrp.methods.hybrid.mip import solve_location
@@ -125,7 +126,23 @@ def test_the_fleet_of_the_two_echelon_paper_needs_no_repair():
 
 
 def test_a_start_is_among_the_plans_improved():
+    """Without `lrp.solve`, which would itself fall back on the start."""
     instance = generate("two-echelon", customers=20, facilities=4)
     good = solve(instance, params={"rounds": 2})
-    again = solve(instance, iterations=1, router="ant-colony", start=good, params={"rounds": 1})
-    assert again.objective <= good.objective
+
+    def cost(start):
+        run = Run(iterations=1, router="ant-colony", start=start)
+        plan = hybrid.solve(instance, run, hybrid.Parameters(rounds=1)).plan
+        return lrp.check(instance, plan).objective
+
+    assert cost(good.plan) <= good.objective * (1 + 1e-9) < cost(None)
+
+
+@pytest.mark.parametrize("capacity", [10, 9], ids=["a plan", "no choice of sites"])
+def test_nothing_is_proved_from_the_location_model(capacity, monkeypatch):
+    monkeypatch.setattr(hybrid, "repair", lambda *arguments: None)
+    instance = two_depots(capacity=capacity).with_changes({"facilities.G.status": "closed"})
+    run = Run(iterations=50)
+    outcome = hybrid.solve(instance, run, hybrid.Parameters())
+    assert (outcome.plan is None) == (capacity == 9)
+    assert (outcome.infeasible, run.best.bound) == (False, 0)

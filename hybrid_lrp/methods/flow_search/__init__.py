@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from hybrid_lrp.formulations.bounds.flows import LAGRANGIAN_KEEPS
 from hybrid_lrp.heuristics.flows import start
 from hybrid_lrp.heuristics.flows.transport import Stopped
 from hybrid_lrp.instances.features import FORMAT_1, require_kept
@@ -11,9 +12,9 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.flow_search.worker import FlowWorker, Parameters, SharedFlowSearch
 
-# The cores keep these. A feature must be known to the pricers too.
-KEEPS = FORMAT_1 & start.KEEPS
-
+# The cores keep `FORMAT_1`. The pricers must know a feature too, and so must the relaxation, whose
+# bound is reported and from whose arrays the cores are built.
+KEEPS = FORMAT_1 & start.KEEPS & LAGRANGIAN_KEEPS
 
 # Each further worker needs arrays over all lanes; together they stay within this many.
 MOST_LANES_IN_ALL = 40_000_000

@@ -4,15 +4,13 @@ import itertools
 import json
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
 from hybrid_lrp.heuristics.papers.ga_framework import evolution
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.table import find_method
-from tests.strategies import build, instances
+from tests.strategies import build, draw_document
 from tests.support import cases, public_file
 
 THESIS = ("gga", "hga1", "hga2")
@@ -61,18 +59,16 @@ def test_every_feasible_case_gets_a_plan_and_repair_is_rare(problem, method):
 
 @each_method
 def test_an_infeasible_case_gets_no_plan_and_no_claim(problem, method, without_repair):
-    for case in cases(problem):
-        if case.objective is None:
-            assert run_alone(case.instance, method, Run(iterations=2)).plan is None
+    infeasible = [case.instance for case in cases(problem) if case.objective is None]
+    assert {run_alone(one, method, Run(iterations=2)).plan for one in infeasible} == {None}
 
 
 @each_method
-@given(data=st.data())
-@settings(max_examples=40)
-def test_any_plan_checks_at_the_cost_claimed(problem, method, data, without_repair):
-    instance = data.draw(instances(problem))
-    params = {} if method == "random" else {"mutation": 0.5}
-    run_alone(instance, method, Run(iterations=3), population=12, **params)
+def test_any_plan_checks_at_the_cost_claimed(problem, method, without_repair):
+    params = {"population": 12} | ({} if method == "random" else {"mutation": 0.5})
+    drawn = [build(draw_document(problem, seed)) for seed in range(40)]
+    plans = [run_alone(one, method, Run(iterations=3), **params).plan for one in drawn]
+    assert sum(plan is not None for plan in plans) >= 18  # up to half have none
 
 
 @each_method
@@ -91,6 +87,7 @@ def test_seed_and_iterations_fix_the_plan(problem, method):
     instance = lrp.generate(problem, customers=20)
     first, again, other = (solve(instance, method, seed=seed).plan for seed in (1, 1, 2))
     assert first == again != other
+    assert None not in (first, other)
 
 
 @each_algorithm

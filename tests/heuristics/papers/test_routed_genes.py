@@ -6,16 +6,15 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.papers import two_echelon
 from hybrid_lrp.heuristics.papers.location_routing import gga, hga1, hga2, linked_routes, moves
 from hybrid_lrp.heuristics.papers.route_decoding import decoder as decoder
 from hybrid_lrp.heuristics.papers.route_decoding.echelon import Ordering, Rows
+from hybrid_lrp.instances.distances import ComputedDistances
 from hybrid_lrp.instances.solver.run import Run
-from tests.strategies import build, instances
+from tests.strategies import build, draw_document
 
 
 def places(prefix, points, **columns):
@@ -180,9 +179,7 @@ def every_split(leg, depot, stops):
             yield from ([(vehicle, cost), *rest] for rest in every_split(leg, depot, stops[cut:]))
 
 
-@settings(max_examples=100)
-@given(st.integers(0, 10**6))
-def test_the_split_is_the_cheapest_by_enumeration(seed):
+def split_and_least_cost(seed):
     algorithm = prepared(awkward_instance(seed))
     leg, individual = (
         algorithm.echelon.leg,
@@ -202,7 +199,13 @@ def test_the_split_is_the_cheapest_by_enumeration(seed):
         vehicles, costs = zip(*first, *second, strict=True)
         if (np.bincount(vehicles, minlength=3) <= leg.fleet.count).all():
             least = min(least, sum(costs))
-    assert (math.inf if individual.faults else individual.cost) == pytest.approx(least)
+    return math.inf if individual.faults else individual.cost, least
+
+
+def test_the_split_is_the_cheapest_by_enumeration():
+    found, least = np.array([split_and_least_cost(seed) for seed in range(100)]).T
+    assert found == pytest.approx(least)
+    assert 30 <= np.isfinite(least).sum() <= 90
 
 
 def after_moves(algorithm, genes, neighbours):
@@ -227,19 +230,43 @@ def test_insertion_moves_customer_3_in_front_of_1_as_in_figure_4_1():
     assert after_moves(algorithm, genes, algorithm.neighbours) == ["F1 C3 C1 C2", "F2 C4"]
 
 
-@settings(max_examples=60)
-@given(instances("location-routing", customers=9))
-def test_moves_keep_every_limit_and_never_raise_the_cost(instance):
-    algorithm = prepared(instance)
-    leg = algorithm.echelon.decoder
-    for start in (algorithm.evaluate(algorithm.create(number)) for number in range(5)):
-        if not start.faults:
+def test_moves_keep_every_limit_and_never_raise_the_cost():
+    improved = 0
+    for seed in range(60):
+        algorithm = prepared(build(draw_document("location-routing", seed, customers=9)))
+        leg = algorithm.echelon.decoder
+        starts = [algorithm.evaluate(algorithm.create(number)) for number in range(5)]
+        for start in (start for start in starts if not start.faults):
             depot_of, order, (is_open, _, tour, vehicle_at, *_) = start.genes
             routes = linked_routes.link(leg, depot_of, is_open, tour, vehicle_at)
             assert moves.descend(leg, routes, algorithm.neighbours)
             moved = algorithm.evaluate(Rows(*linked_routes.unlink(routes, depot_of, order)))
             assert not moved.faults
             assert moved.cost <= start.cost * (1 + 1e-9)
+            improved += moved.cost < start.cost * (1 - 1e-9)
+    assert improved >= 30
+
+
+def test_a_depot_out_of_reach_is_ruled_out_only_where_another_is_within_it(monkeypatch):
+    monkeypatch.setattr(decoder, "CELLS_IN_A_STRIP", 3)
+    facilities, customers = places("F", [(0, 0), (8, 0)]), places("C", [(4, 0), (4, 9), (9, 0)])
+    algorithm = prepared(routed(facilities, customers, vehicles=[{"id": "V", "max_distance": 8}]))
+    costs = algorithm.echelon.decoder.leg.assignment_costs
+    assert costs.tolist() == [[0, 0], [0, 0], [math.inf, 0]]
+
+
+def test_a_run_can_stop_while_its_matrix_is_filled(monkeypatch):
+    instance, cells = lrp.generate("location-routing", customers=1_500, facilities=2), []
+    between = ComputedDistances.between
+
+    def counted(*arguments):
+        distances = between(*arguments)
+        cells.append(distances.size)
+        return distances
+
+    monkeypatch.setattr(ComputedDistances, "between", counted)
+    assert gga.solve(instance, Run(time_limit=0), gga.Parameters()).plan is None
+    assert decoder.CELLS_IN_A_STRIP <= sum(cells) < 2 * decoder.CELLS_IN_A_STRIP
 
 
 @pytest.mark.parametrize("center", [None, (50.0, 10.0)])

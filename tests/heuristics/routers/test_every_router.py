@@ -1,13 +1,16 @@
-"""Every method that takes a router, with every router, against the checker and known optima."""
+"""The methods that take a router, with each in turn, against the checker and known optima."""
+
+import itertools
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
+from hybrid_lrp.heuristics.papers.siting import planning
 from hybrid_lrp.heuristics.routers import ROUTERS
 from hybrid_lrp.instances.generators import generate
-from tests.support import each_case
+from tests.support import cases
 
 each_router = pytest.mark.parametrize("router", ROUTERS)
 METHODS = ("hybrid", "radiation", "ant-colony")
@@ -30,15 +33,38 @@ def assert_sound(case, method, router, **options):
         assert result.objective >= case.objective * (1 - 1e-6)
 
 
+def in_turn(*problems, first=0):
+    """Each case with one router, the next case with the next."""
+    routers = itertools.islice(itertools.cycle(ROUTERS), first, None)
+    return list(zip(cases(*problems), routers, strict=False))
+
+
+def name_of(value):
+    return getattr(value, "name", None)
+
+
+HYBRID_RUNS = in_turn("location-routing", "two-echelon")
+SITING_RUNS = [
+    (case, method, router)
+    for first, method in enumerate(METHODS[1:], 1)
+    for case, router in in_turn("location-routing", "siting", first=first)
+]
+
+
 @each_router
-@each_case("location-routing", "two-echelon")
+def test_the_rotation_shows_each_router_every_kind_of_rule(router):
+    feasible = [(case, own) for case, own in HYBRID_RUNS if case.objective is not None]
+    met = {name for case, own in feasible if own == router for name in case.instance.features}
+    assert met == {name for case, _ in feasible for name in case.instance.features}
+    assert met >= {"distance-table", "hosts", "max-duration", "max-routes", "vehicle-counts"}
+
+
+@pytest.mark.parametrize(("case", "router"), HYBRID_RUNS, ids=name_of)
 def test_hybrid_finds_a_checked_plan_wherever_one_exists(case, router):
     assert_sound(case, "hybrid", router, params={"rounds": 2})
 
 
-@each_router
-@pytest.mark.parametrize("method", ["radiation", "ant-colony"])
-@each_case("siting", "location-routing")
+@pytest.mark.parametrize(("case", "method", "router"), SITING_RUNS, ids=name_of)
 def test_the_siting_heuristics_find_a_checked_plan_wherever_one_exists(case, method, router):
     assert_sound(case, method, router)
 
@@ -83,7 +109,9 @@ def test_no_customers(problem, method, router):
 
 
 @pytest.mark.parametrize(("method", "router"), [*zip(METHODS, ROUTERS, strict=True)])
-def test_too_few_vehicles_is_no_proof(method, router):
+def test_too_few_vehicles_is_no_proof(method, router, monkeypatch):
+    if method != "hybrid":  # repair takes seconds to give up, and need show that only once
+        monkeypatch.setattr(planning, "repair", lambda *arguments: None)
     instance = lrp.from_tables(
         {
             "settings": {"problem": "location-routing"},
@@ -92,4 +120,5 @@ def test_too_few_vehicles_is_no_proof(method, router):
             "vehicles": [{"id": "van", "capacity": 10, "count": 2}],
         }
     )
-    assert solve(instance, method, router).status == "unknown"
+    result = solve(instance, method, router)
+    assert (result.status, result.details["repaired"]) == ("unknown", False)

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.heuristics.routers import ROUTERS
+from hybrid_lrp.heuristics.routers import ROUTERS, ants, or_tools
 from hybrid_lrp.heuristics.routers.ants import AntParameters, new_colony, new_walk
 from hybrid_lrp.heuristics.routers.ants.kernels import run_cycles
-from hybrid_lrp.heuristics.routers.or_tools.model import IntegerScale
+from hybrid_lrp.heuristics.routers.or_tools.model import IntegerScale, OrToolsModel
 from hybrid_lrp.heuristics.routers.pieces import neighbourhoods
 from hybrid_lrp.heuristics.routers.routed_leg import plan_of, route_leg
 from hybrid_lrp.heuristics.routers.savings import savings_trips
@@ -21,7 +21,7 @@ from hybrid_lrp.heuristics.routers.trips import Spare, tour_leg, with_most_route
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.generators import generate
-from hybrid_lrp.instances.solver.legs import delivery_leg
+from hybrid_lrp.instances.solver.legs import Trip, delivery_leg
 from hybrid_lrp.instances.solver.run import Run
 
 each_router = pytest.mark.parametrize("router", ROUTERS)
@@ -46,15 +46,15 @@ def at(points, **columns):
 
 
 def routed(instance, router, assignment=None, leg=None, start=None):
-    """The layout from all the facilities, once the checker has agreed with its cost."""
+    """The routed leg from all the facilities, once the checker has agreed with its cost."""
     leg = leg or delivery_leg(instance)
     assignment = np.array(assignment or [0] * len(leg.stop_ids))
     run = Run(iterations=ITERATIONS[router], router=router, start=start)
-    layout = route_leg(leg, np.arange(len(leg.depots)), assignment, run)
-    checked = lrp.check(instance, plan_of(layout))
+    found = route_leg(leg, np.arange(len(leg.depots)), assignment, run)
+    checked = lrp.check(instance, plan_of(found))
     assert checked.feasible, checked.violations
-    assert checked.objective == pytest.approx(layout.cost, rel=1e-9)
-    return layout
+    assert checked.objective == pytest.approx(found.cost, rel=1e-9)
+    return found
 
 
 @each_router
@@ -143,16 +143,16 @@ def test_counts_and_durations_of_a_mixed_fleet(router):
         {"id": "quick", "count": 1, "capacity": 3, "speed": 10, "max_duration": 7},
         {"id": "slow", "count": 3, "capacity": 2, "max_duration": 40, "fixed_cost": 9},
     ]
-    layout = routed(network(at(POINTS, demand=1, service_time=1), fleet), router)
-    assert sorted(trip.vehicle for trip in layout.trips) == [1, 2, 2, 2]
+    found = routed(network(at(POINTS, demand=1, service_time=1), fleet), router)
+    assert sorted(trip.vehicle for trip in found.trips) == [1, 2, 2, 2]
 
 
 @each_router
 def test_a_host_rides_no_vehicle_but_fills_its_depot(router):
     facilities = [{"id": "F", "host": "C7", "capacity": 3}, {"id": "G", "x": 40, "y": 0}]
-    layout = routed(network(at(POINTS, demand=1), facilities=facilities), router)
-    assert layout.assignment[7] == 0
-    assert all(7 not in trip.stops for trip in layout.trips)
+    found = routed(network(at(POINTS, demand=1), facilities=facilities), router)
+    assert found.assignment[7] == 0
+    assert all(7 not in trip.stops for trip in found.trips)
 
 
 @each_router
@@ -167,8 +167,8 @@ def test_infinite_assignment_costs_hold_stops_at_their_depots(router):
 @pytest.mark.parametrize("router", ["search", "ortools"])
 def test_a_poor_assignment_is_improved(router):
     facilities = [{"id": "F", "x": 0, "y": 0}, {"id": "G", "x": 400, "y": 0}]
-    layout = routed(network(at(POINTS), facilities=facilities), router, [0, 1] * 4)
-    assert layout.open_depots.tolist() == [0]
+    found = routed(network(at(POINTS), facilities=facilities), router, [0, 1] * 4)
+    assert found.open_depots.tolist() == [0]
 
 
 @pytest.mark.parametrize("router", ["ortools", "ant-colony"])
@@ -188,9 +188,35 @@ def test_a_stopped_run_still_gives_its_first_trips(router):
 
 
 def test_or_tools_models_are_freed():
-    routed(network(at(POINTS)), "ortools")
-    gc.collect()
-    assert not [one for one in gc.get_objects() if type(one).__name__ == "RoutingModel"]
+    def models_alive():
+        gc.collect()
+        return sum(type(one).__name__ == "RoutingModel" for one in gc.get_objects())
+
+    instance = network(at(POINTS))
+    _held = OrToolsModel(delivery_leg(instance), [Trip(0, 0, range(8))])
+    routed(instance, "ortools")
+    assert models_alive() == 1
+
+
+def test_a_task_is_its_part_of_the_leg_with_only_what_is_spare():
+    facilities = [{"id": id_, "x": 0, "y": 0, "capacity": 9, "max_routes": 3} for id_ in "FG"]
+    customers = [row | {"demand": 2, "service_time": n} for n, row in enumerate(at(POINTS))]
+    spare = Spare(
+        delivery_leg(network(customers, [{"id": "van", "count": 5}], facilities)), np.arange(2)
+    )
+    spare.take([Trip(0, 1, [0, 1]), Trip(0, 0, [2])])
+    task = spare.task(np.array([1]), np.array([7, 4]))
+    assert ([*task.stop_ids], [*task.service_time]) == (["C7", "C4"], [7, 4])
+    assert task.depots.capacity == pytest.approx([5])
+    assert ([*task.depots.max_routes], [*task.fleet.count]) == ([2], [3])
+
+
+def test_or_tools_starts_from_the_search_where_savings_and_ants_lack_a_rule(monkeypatch):
+    instance = network(at(POINTS), [{"id": "van", "max_distance": 30}])
+    monkeypatch.setattr(ants, "KEEPS", ants.KEEPS - {"max-distance"})
+    monkeypatch.delattr(or_tools, "savings_trips")
+    monkeypatch.delattr(ants, "route_fixed_sites")
+    assert len(routed(instance, "ortools").trips) > 1
 
 
 def test_savings_merge_the_largest_saving_first():
