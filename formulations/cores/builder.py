@@ -8,7 +8,7 @@ from scipy import sparse
 
 from hybrid_lrp.formulations.highs.program import Program, spread
 from hybrid_lrp.instances.arrays import Bools, Ints
-from hybrid_lrp.instances.solver.flows import SiteChoice
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 # Rows of a block, columns, and coefficients; the three broadcast against each other.
 Term = tuple[Any, Any, Any]

@@ -5,14 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats
-from hybrid_lrp.instances.solver.flows import (
-    FLOW_TOLERANCE,
-    FlowView,
-    SiteChoice,
-    Siting,
-    TwoStage,
-    no_sites,
-)
+from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE, FlowView, Siting, TwoStage, no_sites
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 from hybrid_lrp.instances.solver.stock import StockNetwork
 
 

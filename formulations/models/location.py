@@ -19,7 +19,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
-from hybrid_lrp.instances.solver.flows import SiteChoice
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 
 class VehicleSizes(NamedTuple):

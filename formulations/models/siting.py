@@ -19,7 +19,8 @@ from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
 from hybrid_lrp.instances.arrays import Bools, with_tolerance
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
-from hybrid_lrp.instances.solver.flows import Siting, delivery_distances, siting
+from hybrid_lrp.instances.solver.flows import Siting, siting
+from hybrid_lrp.instances.solver.site_choice import delivery_distances
 
 
 class SitingModel(base.PlanModel):

@@ -9,8 +9,8 @@ from hybrid_lrp.formulations.models.routing.rules import most_resources
 from hybrid_lrp.instances.distances import ListedDistances
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.solver.flows import delivery_distances
 from hybrid_lrp.instances.solver.legs import delivery_leg
+from hybrid_lrp.instances.solver.site_choice import delivery_distances
 
 # For a variable or a constraint, in Pyomo and HiGHS together.
 BYTES_PER_ITEM = 2_500

@@ -1,4 +1,4 @@
-"""What opening, closing or swapping sites would save, judged by the duals of the present flows.
+"""What opening, closing or swapping sites would save, going by the duals of the present flows.
 
 With each open site's capacity at its rent, every client simply takes its cheapest site, so all
 swaps can be valued in one pass, as Resende and Werneck (2007) do for the p-median problem. A site

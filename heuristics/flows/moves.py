@@ -43,7 +43,7 @@ def best_moves(tier: SiteChoice, market: Market, needed: float, toll: Floats) ->
     singles = _least(np.where(allowed, change, np.inf), MOVES_PER_TIER)
     alone = np.hstack([sites_of(singles), np.full((len(singles), 2), NO_SITE)])
 
-    # Pairs trade capacity, so their halves are judged with capacity at its going price.
+    # Pairs trade capacity, so their halves are valued with capacity at its going price.
     added = slice(len(change) - len(opening), -1)
     rates = change[added][gained[added] > 0] / gained[added][gained[added] > 0]
     rate = max(rates[np.isfinite(rates)].min(initial=np.inf), 0.0)

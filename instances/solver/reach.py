@@ -1,4 +1,4 @@
-"""What a depot can serve, judged before any route exists."""
+"""What a depot can serve, as far as is known before any route exists."""
 
 import numpy as np
 

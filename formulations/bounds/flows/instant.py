@@ -6,7 +6,8 @@ from hybrid_lrp.formulations.cores.facility_location import FacilityLocation, lo
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.solver.flows import SiteChoice, flow_view
+from hybrid_lrp.instances.solver.flows import flow_view
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 from hybrid_lrp.instances.solver.stock import is_too_large
 
 KEEPS = FORMAT_1

@@ -13,8 +13,8 @@ from hybrid_lrp.formulations.bounds.flows.knapsack import empty_sack
 from hybrid_lrp.formulations.bounds.flows.subproblem import Tier, TierSolution, choose
 from hybrid_lrp.formulations.cores.facility_location import FacilityLocation
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.solver.flows import SiteChoice
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 CLIENT_BRANCHES = 300
 FIRST_STEP, LAST_STEP, LONGEST_STEP = 1e-2, 1e-7, 0.1  # the gain aimed at, relative to the bound

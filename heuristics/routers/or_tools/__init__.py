@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid_lrp.heuristics.routers import ants, find_router, router_keeps
+from hybrid_lrp.heuristics.routers import ants
 from hybrid_lrp.heuristics.routers.or_tools.model import KEEPS, OrToolsModel
 from hybrid_lrp.heuristics.routers.pieces import route_by_pieces
 from hybrid_lrp.heuristics.routers.savings import savings_trips
@@ -58,16 +58,22 @@ def _first_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> lis
     if run.start is not None:
         return leg.trips(run.start.routes)
     if not leg.features <= ants.KEEPS:
-        if not leg.features <= router_keeps("search"):
-            return None
-        steps = SEARCH_STEPS_PER_STOP_FOR_A_START * len(leg.stop_ids)
-        briefly = run.stage(run.time_left / 2, iterations=steps)
-        return find_router("search")(leg, open_depots, assignment, briefly)
+        return _searched_trips(leg, open_depots, assignment, run)
     trips = route_by_pieces(leg, open_depots, assignment, run, savings_trips)
     if trips is not None:
         return trips
     few_cycles = run.stage(run.time_left / 2, iterations=ANT_CYCLES_FOR_A_START)
     return ants.route_fixed_sites(leg, open_depots, assignment, few_cycles)
+
+
+def _searched_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
+    from hybrid_lrp.heuristics import lrp  # its many kernels are seldom needed here
+
+    if not leg.features <= lrp.KEEPS:
+        return None
+    steps = SEARCH_STEPS_PER_STOP_FOR_A_START * len(leg.stop_ids)
+    briefly = run.stage(run.time_left / 2, iterations=steps)
+    return lrp.route_fixed_sites(leg, open_depots, assignment, briefly)
 
 
 class _PartSearch:
