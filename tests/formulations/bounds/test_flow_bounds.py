@@ -1,4 +1,4 @@
-"""No rung may ever pass the optimum, alone or stopped early."""
+"""No bound may ever pass the optimum, alone or stopped early."""
 
 import numpy as np
 import pytest
@@ -49,27 +49,27 @@ def assert_all_below(instance, optimum):
         ("multi-criteria", (0.7, 0.7, 0.9)),
     ],
 )
-def test_each_rung_is_valid_and_strong_on_the_cases(problem, least):
+def test_each_bound_is_valid_and_strong_on_the_cases(problem, least):
     feasible = [case for case in cases(problem) if case.objective]
     shares = [np.divide(assert_all_below(c.instance, c.objective), c.objective) for c in feasible]
     assert (np.mean(shares, axis=0) > least).all()
 
 
 @given(instances(*PROBLEMS))
-def test_no_rung_passes_the_exact_optimum(instance):
+def test_no_bound_passes_the_exact_optimum(instance):
     optimum = lrp.solve(instance, "exact", workers=1).objective
     assert_all_below(instance, np.inf if optimum is None else optimum)
 
 
 @each_case("siting")
-def test_the_ladder_ends_at_the_optimum_or_at_a_proof_of_infeasibility(case):
+def test_the_bounds_end_at_the_optimum_or_at_a_proof_of_infeasibility(case):
     run = Run()
     outcome = improve_bound(case.instance, run)
     assert outcome.infeasible == (case.objective is None)
     assert outcome.infeasible or run.best.bound == pytest.approx(case.objective, rel=1e-6)
 
 
-def test_rungs_have_their_names_and_the_mip_can_be_left_out():
+def test_bounds_have_their_names_and_the_mip_can_be_left_out():
     instance = lrp.generate("multi-criteria", customers=3, facilities=2, sources=2, days=1)
     for exact, last in ((False, "lp"), (True, "mip")):
         run = Run()

@@ -1,4 +1,4 @@
-"""Each rung of the routed problems against optima found by enumeration or by the exact model."""
+"""Each bound of the routed problems against optima found by enumeration or by the exact model."""
 
 import itertools
 import math
@@ -10,8 +10,9 @@ from hypothesis import given
 
 import hybrid_lrp as lrp
 from hybrid_lrp.formulations import exact
-from hybrid_lrp.formulations.bounds import improve_bound, instant_bound, routed
+from hybrid_lrp.formulations.bounds import improve_bound, instant_bound, mip_bound, routed
 from hybrid_lrp.formulations.columns import root, tree
+from hybrid_lrp.formulations.models.size import model_size
 from hybrid_lrp.formulations.pricing import areas, delivery, network, problems, trunk
 from hybrid_lrp.instances.schema import ROUTED
 from hybrid_lrp.instances.solver.run import Run
@@ -54,21 +55,16 @@ def assert_valid(bound, optimum):
     assert bound <= optimum + 1e-7 * max(1.0, optimum)  # the cases' optima are rounded
 
 
-@pytest.mark.parametrize("case", FEASIBLE, ids=lambda case: case.name)
-def test_the_location_rungs_are_valid_and_not_idle(case):
-    run = Run()
-    routed.lagrangian_bound(case.instance, run)
-    for bound in (instant_bound(case.instance), run.best.bound):
-        assert_valid(bound, case.objective)
-        assert bound >= 0.25 * case.objective
-
-
 @each_case(*ROUTED)
-def test_column_generation_alone_settles_each_case(case):
-    run = Run()
-    assert by_columns(case.instance, run) == (case.objective is None)
+def test_the_location_bounds_are_valid_and_column_generation_alone_settles_each_case(case):
+    by_location, run = Run(), Run()
+    prices = routed.lagrangian_bound(case.instance, by_location)
+    assert routed.column_bound(case.instance, run, prices) == (case.objective is None)
     if case.objective is not None:
         assert run.best.bound == pytest.approx(case.objective, rel=1e-7)
+        for bound in (instant_bound(case.instance), by_location.best.bound):
+            assert_valid(bound, case.objective)
+            assert bound >= 0.25 * case.objective
 
 
 @pytest.mark.parametrize("name", DISGUISES)
@@ -92,11 +88,15 @@ def test_a_poor_plan_does_not_prune_the_best():
 
 
 def test_the_best_plan_is_proven():
+    provers = []
     for case in FEASIBLE[1::3]:
         run = Run()
         run.found(case.objective, case.plan)
         assert not improve_bound(case.instance, run, exact=False).infeasible
         assert run.gap_closed
+        assert_valid(run.best.bound, case.objective)
+        provers.append(run.best.events[-1].bound_method)
+    assert provers.count("column-generation") > 0.8 * len(provers)
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Impatient(Run):
 
 
 @pytest.mark.parametrize("proximal", [False, True])
-def test_the_bound_holds_wherever_the_climb_stops(proximal, monkeypatch):
+def test_the_bound_holds_wherever_the_run_stops(proximal, monkeypatch):
     monkeypatch.setattr(routed, "STEPS", 2)
     if proximal:
         disguise(monkeypatch, "proximal")
@@ -127,7 +127,7 @@ def test_the_bound_holds_wherever_the_climb_stops(proximal, monkeypatch):
 
 
 @given(instances(*ROUTED))
-def test_no_rung_passes_the_optimum_of_the_exact_model(instance):
+def test_no_bound_passes_the_optimum_of_the_exact_model(instance):
     reference = Run()
     exact.solve(instance, reference, exact.Parameters())
     optimum = reference.best.cost
@@ -139,6 +139,12 @@ def test_no_rung_passes_the_optimum_of_the_exact_model(instance):
             run = Run(iterations=200)
             assert not improve_bound(instance, run, exact=False).infeasible or math.isinf(optimum)
         assert_valid(run.best.bound, optimum)
+
+
+def test_the_mip_bound_reaches_the_optimum_of_a_tiny_model():
+    case, run = min(FEASIBLE, key=lambda case: model_size(case.instance)), Run()
+    mip_bound(case.instance, run)
+    assert run.best.bound == pytest.approx(case.objective, rel=1e-6)
 
 
 def test_iterations_give_the_same_bound_each_time():

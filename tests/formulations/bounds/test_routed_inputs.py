@@ -66,7 +66,7 @@ OPTIMA = {
 
 
 @pytest.mark.parametrize("name", OPTIMA)
-def test_the_climb_ends_at_the_optimum(name):
+def test_the_bounds_end_at_the_optimum(name):
     make, optimum = OPTIMA[name]
     run = Run(iterations=500)
     assert instant_bound(make()) <= optimum

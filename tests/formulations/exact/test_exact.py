@@ -1,6 +1,8 @@
 """The method `exact`, against enumeration, published optima, the search and the checker."""
 
 import copy
+import functools
+import math
 
 import pytest
 from hypothesis import given, settings
@@ -37,14 +39,13 @@ def close_to(value):
     return None if value is None else pytest.approx(value, rel=2e-6, abs=1e-9)
 
 
+BY_ARCS = {case.name for case in cases(*ROUTED)[2::3]}  # `auto` lists the routes of the others
+
+
 @each_case(*PROBLEMS)
 def test_cases(case):
-    assert optimum(case.instance) == close_to(case.objective)
-
-
-@pytest.mark.parametrize("case", cases(*ROUTED)[2::3], ids=lambda case: case.name)
-def test_cases_by_arcs(case):
-    assert optimum(case.instance, "flow") == close_to(case.objective)
+    formulation = "flow" if case.name in BY_ARCS else "auto"
+    assert optimum(case.instance, formulation) == close_to(case.objective)
 
 
 @settings(max_examples=40)
@@ -94,6 +95,20 @@ def test_a_formulation_says_what_it_does_not_cover(problem, formulation, words):
 
 
 @pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"facilities.F1.host": "C1", "facilities.F1.x": None, "facilities.F1.y": None}, "host"),
+        ({"vehicles.max_distance": 900}, "vehicles.max_distance"),
+        ({"vehicles.max_duration": 900, "reserve_capacity": False}, "duration.*needs reserve"),
+    ],
+)
+def test_the_papers_formulation_names_the_columns_that_it_cannot_keep(change, named):
+    instance = lrp.generate("two-echelon", customers=4, features=["paper-rules"])
+    with pytest.raises(lrp.InputError, match=f"paper cannot keep .*{named}.*default formulation"):
+        lrp.model(instance.with_changes(change), "paper")
+
+
+@pytest.mark.parametrize(
     ("file", "formulation", "published"),
     [
         ("contardo/I1-8x3x2", "flow", 575.70),
@@ -115,8 +130,16 @@ def test_published_optima(file, formulation, published):
 def test_solving_in_parts_still_bounds_the_whole(problem, monkeypatch):
     monkeypatch.setattr(widening, "FIRST_COLUMNS", 2)
     monkeypatch.setattr(size, "TINY_SIZE", 10**6)
+    rests, restriction = [], widening.Restriction
+
+    def noted(program, rest_costs=math.inf, *others):
+        rests.append(rest_costs)
+        return restriction(program, rest_costs, *others)
+
+    monkeypatch.setattr(widening, "Restriction", noted)
     for case in cases(problem)[2:6]:
         assert optimum(case.instance) == close_to(case.objective)
+    assert min(rests) < math.inf  # some columns were shut
 
 
 AMOUNTS = ("demand", "capacity", "amount", "stock", "min_inflow", "throughput")
@@ -130,17 +153,24 @@ def rescaled(document, columns, factor):
     return document
 
 
+@functools.cache
+def costly_documents(problem):
+    """Two whose optima are above 0, with those: in any units, no plan agrees with no plan."""
+    drawn = (draw_document(problem, seed) for seed in range(20))
+    solved = ((document, best) for document in drawn if (best := optimum(build(document))))
+    return next(solved), next(solved)
+
+
 @pytest.mark.parametrize("factor", [1e-4, 1e6])
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_other_units_of_goods_give_the_same_optimum(problem, factor):
-    for seed in range(2):
-        document = draw_document(problem, seed)
+    for document, expected in costly_documents(problem):
         other = rescaled(rescaled(document, AMOUNTS, factor), ["handling_cost"], 1 / factor)
         other = rescaled(other, ["unit_cost"], 1 / factor)
         if problem in ("two-stage", "siting"):
             for name in ("trunk_unit_cost", "delivery_unit_cost"):
                 other["settings"][name] = other["settings"].get(name, 1) / factor
-        assert optimum(build(other)) == close_to(optimum(build(document)))
+        assert optimum(build(other)) == close_to(expected)
 
 
 def two_customers(problem, demands, capacity):
@@ -177,7 +207,8 @@ def test_demands_eleven_orders_of_magnitude_apart(seed, demands):
     document = draw_document("location-routing", seed)
     for customer, demand in zip(document["customers"], demands, strict=True):
         customer["demand"] = demand
-    assert optimum(build(document), "flow") == close_to(optimum(build(document), "routes"))
+    by_routes = optimum(build(document), "routes")
+    assert by_routes and optimum(build(document), "flow") == close_to(by_routes)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

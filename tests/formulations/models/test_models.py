@@ -33,17 +33,23 @@ def test_a_known_plan_keeps_every_constraint_at_the_checkers_costs(problem):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_an_added_constraint_acts_as_closing_the_site(problem):
-    case = next(c for c in feasible_cases(problem) if not any(c.instance.facilities.status))
-    site = (case.plan.facilities or case.instance.facilities.id)[0]
+    case = next(
+        case
+        for case in feasible_cases(problem)
+        if case.plan.facilities and not any(case.instance.facilities.status)
+    )
+    site = case.plan.facilities[0]
     closed = case.instance.with_changes({f"facilities.{site}.status": "closed"})
     expected = lrp.solve(closed, "exact", iterations=10**6, workers=1).objective
     model = lrp.model(case.instance).clone()
     model.mine = pyo.Constraint(expr=model.facility_open[site] == 0)
     outcome = solve_model(model, Run())
-    assert outcome.infeasible == (expected is None)
-    if expected is not None:
-        assert audit(closed, outcome.plan).objective == pytest.approx(expected)
-        assert pyo.value(model.objective) == pytest.approx(expected)
+    assert expected > case.objective * 1.001
+    assert audit(closed, outcome.plan).objective == pytest.approx(expected)
+    assert pyo.value(model.objective) == pytest.approx(expected)
+
+    model.too_cheap = pyo.Constraint(expr=model.objective.expr <= case.objective)
+    assert solve_model(model, Run()).infeasible
 
 
 def test_pyomos_own_solver_link_gives_the_optimum():

@@ -13,9 +13,11 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
+from hybrid_lrp.formulations.exact import solve_model
 from hybrid_lrp.formulations.exact.solver import PROOF_OPTIONS
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.highs.solving import solve_program
+from hybrid_lrp.formulations.models.routing import rules
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import build
 from tests.support import cases
@@ -42,9 +44,10 @@ def assert_every_point_is_a_plan(instance, formulation="flow", draws=2):
 
 @pytest.mark.parametrize("problem", ["two-stage", "siting", "multi-criteria"])
 def test_flow_models(problem):
-    for case in cases(problem)[::3]:
-        if case.plan:
-            assert_every_point_is_a_plan(case.instance)
+    feasible = [case for case in cases(problem)[::3] if case.plan]
+    assert len(feasible) > 5
+    for case in feasible:
+        assert_every_point_is_a_plan(case.instance)
 
 
 def places(letter, points, **columns):
@@ -89,6 +92,32 @@ def test_legs_by_arcs(leg, limit):
 @pytest.mark.parametrize("limit", LIMITS)
 def test_listed_routes(limit):
     assert_every_point_is_a_plan(one_busy_leg("delivery", *LIMITS[limit]), "routes")
+
+
+def add_max_stops(monkeypatch):
+    one_stop = rules.RouteLimit("stops", np.ones(2), lambda leg: np.ones(len(leg.demand)))
+    limits = rules.route_limits
+    monkeypatch.setattr(rules, "route_limits", lambda fleet: [*limits(fleet), one_stop])
+    return lambda route: len(route.stops) == 1
+
+
+def add_access(monkeypatch):
+    """The van, which is the cheaper, may not visit the first stop or start from the last depot."""
+    calls = np.ones((2, 6), dtype=bool)
+    calls[0, [0, -1]] = False
+    monkeypatch.setattr(rules, "may_call", lambda leg: calls)
+    return lambda route: route.vehicle == "lorry" or not {"C0", "D1"} & {route.start, *route.stops}
+
+
+@pytest.mark.parametrize("add_rule", [add_max_stops, add_access])
+def test_a_rule_added_in_one_file_binds_arcs_and_listed_routes_alike(add_rule, monkeypatch):
+    instance = one_busy_leg("delivery", *LIMITS["no limit"])
+    unruled, keeps_rule = solve_model(lrp.model(instance), Run()).plan, add_rule(monkeypatch)
+    plans = [solve_model(lrp.model(instance, name), Run()).plan for name in ("flow", "routes")]
+    assert not all(map(keeps_rule, unruled.routes))
+    assert all(keeps_rule(route) for plan in plans for route in plan.routes)
+    by_arcs, by_routes = (audit(instance, plan).objective for plan in plans)
+    assert by_arcs == pytest.approx(by_routes)
 
 
 def allows(model, leg, *walks):

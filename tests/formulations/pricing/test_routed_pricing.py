@@ -80,11 +80,18 @@ def test_exact_pricing_finds_the_cheapest_delivery_route(instance, seed, by_area
     assert found == pytest.approx(least, abs=1e-9)
 
 
-@given(instances("location-routing"), SEEDS)
-def test_quick_pricing_finds_only_real_routes(instance, seed):
-    assume(len(instance.customers))
-    found, _, least = price_deliveries(instance, seed, exact=False)
-    assert found >= least - 1e-9
+def test_quick_pricing_finds_only_real_routes_and_nearly_the_cheapest():
+    shares_of_least = []
+
+    @given(instances("location-routing"), SEEDS)
+    def price(instance, seed):
+        assume(len(instance.customers))
+        found, _, least = price_deliveries(instance, seed, exact=False)
+        assert found >= least - 1e-9
+        shares_of_least.extend([found / least] if least else [])
+
+    price()
+    assert np.median(shares_of_least) > 0.9
 
 
 @given(instances("location-routing"), SEEDS, st.integers(0, 2), st.sampled_from([0, 40, 10**6]))
@@ -94,7 +101,7 @@ def test_short_memory_and_unfinished_labels_still_bound(instance, seed, neighbou
         patch.setattr(problems, "NEIGHBOURS", neighbours)
         patch.setattr(delivery, "MOST_WORK", work)
         _, loss, least = price_deliveries(instance, seed, needs_exact_levels=False)
-    assert loss >= -least - 1e-9
+    assert -least - 1e-9 <= loss < np.inf
 
 
 def least_trunk_cost(network, variables, prices):
