@@ -7,6 +7,7 @@ To add one, put those two lines in the page and a row in `SECTIONS`.
 import ast
 import inspect
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +21,7 @@ from hybrid_lrp.instances.schema import TABLES, Settings, switches
 
 DOCS = Path(__file__).parent
 SIGNATURE_WIDTH = 100
+_BLOCK = re.compile(r"^(Args|Attributes):\n((?: {4}.*\n)+)", re.MULTILINE)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -66,25 +68,67 @@ def api_reference() -> str:
     functions = [name for name in public if not inspect.isclass(public[name])]
     classes = [name for name in public if name not in functions]
     parts = [
-        f"{title}: " + ", ".join(f"[`{name}`](#{name.lower()}{_suffix(name)})" for name in names)
+        f"{title}: " + ", ".join(f"[`{name}`](#{_anchor(name)})" for name in names)
         for title, names in (("Functions", functions), ("Classes", classes))
     ]
     parts.append("## Functions")
     for name in functions:
         parts += [f"### `{name}`", _signature(name, public[name]), _docstring(public[name])]
-    parts.append("## Classes")
+    parts += ["## Types of arguments", _aliases(public[name] for name in functions), "## Classes"]
     for name in classes:
         parts += _class_entry(public[name])
     return "\n\n".join(filter(None, parts))
 
 
-def _suffix(name: str) -> str:
-    """What tells the anchor of the class `Bound` from that of the function `bound`."""
-    return "-1" if name != name.lower() and name.lower() in lrp.__all__ else ""
+def _aliases(functions: Iterable[Any]) -> str:
+    """The short names of types that the signatures use, and those that these use in turn."""
+    waiting = [
+        (function.__module__, argument)
+        for function in functions
+        for argument in ast.walk(_syntax(function)[0].args)
+        if isinstance(argument, ast.arg)
+    ]
+    found: dict[str, str] = {}
+    for module, written in waiting:
+        for name in (node.id for node in ast.walk(written) if isinstance(node, ast.Name)):
+            if name not in found and (definition := _definition(module, name)):
+                found[name] = ast.unparse(definition[1])
+                waiting.append(definition)
+    rows = [(f"`{name}`", f"`{found[name]}`") for name in sorted(found)]
+    return markdown_table(("Name", "Stands for"), rows)
+
+
+def _definition(module: str, name: str) -> tuple[str, Any] | None:
+    """Where in the package a name that a module uses is assigned, and to what."""
+    for node in ast.parse(inspect.getsource(sys.modules[module])).body:
+        if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == name:
+            return module, node.value
+        if isinstance(node, ast.ImportFrom) and name in (alias.name for alias in node.names):
+            origin = str(node.module)
+            return _definition(origin, name) if origin.startswith("hybrid_lrp") else None
+    return None
+
+
+def _anchor(name: str) -> str:
+    """The class `Bound` comes after the function `bound`, so its anchor is numbered."""
+    return name.lower() + ("-1" if name != name.lower() and name.lower() in lrp.__all__ else "")
 
 
 def _docstring(documented: Any) -> str:
-    return inspect.cleandoc(documented.__doc__ or "")
+    """As Markdown. `Args:` becomes a list, and `Attributes:` is left to the table of fields."""
+
+    def as_list(block: re.Match[str]) -> str:
+        entries = _entries(block[2]) if block[1] == "Args" else []
+        return "".join(f"- {_quoted(names)}: {meaning}\n" for names, meaning in entries)
+
+    text = _BLOCK.sub(as_list, inspect.cleandoc(documented.__doc__ or "") + "\n")
+    return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+
+def _entries(block: str) -> list[tuple[list[str], str]]:
+    """The names and the meaning in each entry of an `Args:` or `Attributes:` block."""
+    entries = (line.strip().partition(": ") for line in re.sub(r"\n {8}", " ", block).splitlines())
+    return [(names.split(", "), meaning) for names, _, meaning in entries]
 
 
 def _syntax(defined: Any) -> tuple[Any, list[str]]:
@@ -95,28 +139,29 @@ def _syntax(defined: Any) -> tuple[Any, list[str]]:
 
 
 def _signature(name: str, function: Any) -> str:
+    """Types as they are written, and defaults by their values."""
     node, _ = _syntax(function)
-    given = node.args
-    by_position = [*given.posonlyargs, *given.args]
-    defaults = [None] * (len(by_position) - len(given.defaults)) + given.defaults
-    arguments = [*map(_argument, by_position, defaults)]
-    if given.posonlyargs:
-        arguments.insert(len(given.posonlyargs), "/")
-    if given.vararg or given.kwonlyargs:
-        arguments.append("*" + (_argument(given.vararg) if given.vararg else ""))
-    arguments += map(_argument, given.kwonlyargs, given.kw_defaults)
-    if given.kwarg:
-        arguments.append("**" + _argument(given.kwarg))
-    arguments = [argument for argument in arguments if argument != "self"]
+    types: Any = {
+        one.arg: one.annotation for one in ast.walk(node.args) if isinstance(one, ast.arg)
+    }
+    parameters = inspect.signature(function).parameters.values()
+    written = [
+        one.replace(annotation=_Verbatim(ast.unparse(types[one.name])))
+        for one in parameters
+        if one.name != "self"
+    ]
     returns = ast.unparse(node.returns).strip("'")
-    text = f"{name}({', '.join(arguments)}) -> {returns}"
+    text = f"{name}{inspect.Signature(written)} -> {returns}"
     if len(text) > SIGNATURE_WIDTH:
-        text = "\n".join([f"{name}(", *(f"    {one}," for one in arguments), f") -> {returns}"])
+        each = re.split(r", (?=[*/]|\w+:)", str(inspect.Signature(written))[1:-1])
+        text = "\n".join([f"{name}(", *(f"    {one}," for one in each), f") -> {returns}"])
     return f"```text\n{text}\n```"
 
 
-def _argument(argument: ast.arg, default: ast.expr | None = None) -> str:
-    return ast.unparse(argument) + (f" = {ast.unparse(default)}" if default else "")
+class _Verbatim(str):
+    """Text that a signature shows without quotes."""
+
+    __repr__ = str.__str__
 
 
 def _class_entry(public: type) -> Iterator[str]:
@@ -135,22 +180,37 @@ def _class_entry(public: type) -> Iterator[str]:
     if rows:
         yield markdown_table(("Attribute", "Type", "Meaning"), rows)
     for key in members:
-        if inspect.isroutine(method := getattr(public, key)) and callable(method):
+        if inspect.isfunction(method := getattr(public, key)):
             yield from (f"#### `{name}.{key}`", _signature(key, method), _docstring(method))
 
 
 def _fields(public: type) -> Iterator[tuple[str, str, str]]:
-    """Each field with its comment, which stands beside it or on the lines above."""
+    """A row for each entry under `Attributes:`, and for each other field with its comment."""
     node, lines = _syntax(public)
-    for field in node.body:
-        if isinstance(field, ast.AnnAssign) and not ast.unparse(field.target).startswith("_"):
-            first = field.lineno
-            while lines[first - 1].lstrip().startswith("#"):
-                first -= 1
-            span = lines[first : (field.end_lineno or 0) + 1]
-            comment = " ".join(found[1] for line in span if (found := re.search("# (.*)", line)))
-            meaning = comment and comment[0].upper() + comment[1:].removesuffix(".") + "."
-            yield f"`{ast.unparse(field.target)}`", f"`{ast.unparse(field.annotation)}`", meaning
+    fields = {ast.unparse(one.target): one for one in node.body if isinstance(one, ast.AnnAssign)}
+    blocks = dict(_BLOCK.findall(inspect.cleandoc(public.__doc__ or "") + "\n"))
+    entries = _entries(blocks.get("Attributes", ""))
+    stated = {name for names, _ in entries for name in names}
+    for name, field in fields.items():
+        if name not in stated and not name.startswith("_"):
+            entries.append(([name], _comment(field, lines)))
+    for names, meaning in entries:
+        types = dict.fromkeys(ast.unparse(fields[name].annotation) for name in names)
+        sentence = meaning and meaning[0].upper() + meaning[1:].removesuffix(".") + "."
+        yield _quoted(names), _quoted(types), sentence
+
+
+def _comment(field: ast.AnnAssign, lines: list[str]) -> str:
+    """That beside a field, or on the lines above it."""
+    first = field.lineno
+    while lines[first - 1].lstrip().startswith("#"):
+        first -= 1
+    span = lines[first : (field.end_lineno or 0) + 1]
+    return " ".join(found[1] for line in span if (found := re.search("# (.*)", line)))
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
 # The page, the section's name in it, and what writes the section.

@@ -6,8 +6,12 @@ A page's blocks run in order, in one empty folder. What follows the backticks sa
 - `sh`: each `hybrid-lrp` line is run, and must exit with 0, or as its `# exits 1` says.
 - `csv name.csv`: is saved as that file.
 - `text output`: each line must be one that the `sh` block before it printed.
+
+A command or a `bench` runs until its time limit, so here that limit is cut to `MOMENT`, and a study
+has one seed. No run that a study records in `runs.csv` may fail.
 """
 
+import csv
 import dataclasses
 import inspect
 import re
@@ -26,12 +30,23 @@ from tests.support import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+MOMENT = 0.1
+
+
+def shortened(block):
+    block = re.sub(r"(--time-limit |bench\(.*time_limit=)[\d.]+", rf"\g<1>{MOMENT}", block)
+    return re.sub(r"(--seeds |\bseeds=)\d+", r"\g<1>1", block)
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+def each_page(holding):
+    """Run a test for each page that has something for it to check."""
+    pages = [page for page in PAGES if re.search(holding, text_of(page), re.MULTILINE)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def run_commands(block):
@@ -46,7 +61,15 @@ def run_commands(block):
     return printed
 
 
-@each_page
+def failed_runs(path):
+    """A study goes on after a run that fails, and exits with 0."""
+    lines = path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
+    return [
+        run for run in csv.DictReader(lines) if run["status"] in ("error", "crashed", "timeout")
+    ]
+
+
+@each_page(r"^```(python|sh)")
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [*sys.path])
@@ -55,13 +78,14 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             if file := re.match(r"# (\w+\.py)\n", text):
                 (tmp_path / file[1]).write_text(text, encoding="utf-8")
-            exec(compile(text, page.name, "exec"), names)
+            exec(compile(shortened(text), page.name, "exec"), names)
         elif language == "sh":
-            printed = run_commands(text)
+            printed = run_commands(shortened(text))
         elif language == "csv":
             (tmp_path / label).write_text(text, encoding="utf-8")
         elif label == "output":
             assert set(text.splitlines()) <= {"", *printed}, "\n".join(printed)
+    assert failed_runs(tmp_path / "runs.csv") == []
 
 
 def links(page):
@@ -76,7 +100,7 @@ def anchors(page):
     return names + [f"{name}-{n}" for name in names for n in range(1, names.count(name))]
 
 
-@each_page
+@each_page(r"\]\(")
 def test_links_lead_somewhere(page):
     for target, anchor in links(page):
         assert target.exists(), target
@@ -120,7 +144,8 @@ def test_the_reference_has_each_public_name_argument_and_member(name):
     ]
     if inspect.isclass(public):
         members = {one for one in [*vars(public), *public.__annotations__] if one[0] != "_"}
-        assert {*re.findall(rf"^(?:\| `|#### `{name}\.)(\w+)`", entry, re.M)} == members
+        listed = " ".join(re.findall(rf"^(?:\| `|#### `{name}\.)([^|\n]*)", entry, re.M))
+        assert {*re.findall(r"\w+", listed)} == members
     else:
         stated = re.findall(r"(\w+): ", BLOCK.search(entry)[3])
         assert stated == [*inspect.signature(public).parameters]

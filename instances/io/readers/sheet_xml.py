@@ -1,7 +1,8 @@
 """The cells of a worksheet, straight from its XML.
 
 openpyxl's own cell reader is several times slower, and shows a formula that has no stored value
-as a blank, which would be read as 0 or as no limit.
+as a blank, which would be read as 0 or as no limit. python-calamine 0.11 is barely faster, shows
+both such a formula and an error cell as a blank, and hides the formats that make 7 the id 007.
 """
 
 import re

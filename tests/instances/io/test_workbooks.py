@@ -66,10 +66,18 @@ def test_long_sheets_read_the_same_on_both_paths(monkeypatch):
             f'<c r="E{n}" t="inlineStr"><is><t>{text}</t></is></c></row>'
         )
 
+    def plain_cells(piece, original=sheet_xml._plain_cells):
+        cells = original(piece)
+        by_pattern.append(bool(cells))
+        return cells
+
+    by_pattern = []
+    monkeypatch.setattr(sheet_xml, "_plain_cells", plain_cells)
     monkeypatch.setattr(sheet_xml, "_PIECE_BYTES", 1000)
     assert sheet_rows("".join(map(row, range(1, 200)))) == [
         (n, ("shared", None, None, n + 0.5, "R&D" if n % 50 == 0 else "é")) for n in range(1, 200)
     ]
+    assert {*by_pattern[1:-1]} == {True, False}  # the first and last pieces are always parsed
 
 
 def test_a_written_workbook_explains_its_columns_and_offers_values(tmp_path):
