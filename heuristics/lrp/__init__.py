@@ -4,8 +4,6 @@
 """
 
 from hybrid_lrp.heuristics.lrp.method import Parameters, first_feasible, route_fixed_sites, solve
-from hybrid_lrp.instances.features import FORMAT_1
-
-KEEPS = FORMAT_1
+from hybrid_lrp.heuristics.routing.rules import KEEPS
 
 __all__ = ["KEEPS", "Parameters", "first_feasible", "route_fixed_sites", "solve"]

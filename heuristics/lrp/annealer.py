@@ -12,7 +12,8 @@ from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout
 from hybrid_lrp.heuristics.lrp.problem import Problem
 from hybrid_lrp.heuristics.routing.anneal import Tuning, anneal
 from hybrid_lrp.heuristics.routing.loading import best_tours, clear, load_tours
-from hybrid_lrp.heuristics.routing.state import COST, NONE, VEHICLE_LOAD, State, new_state
+from hybrid_lrp.heuristics.routing.rules import AMOUNTS, BREACHES, COST, VEHICLE_LOAD, usual_breaks
+from hybrid_lrp.heuristics.routing.state import NONE, State, new_state
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.solver.random import random_state
 from hybrid_lrp.instances.solver.run import Run
@@ -26,7 +27,8 @@ LENIENT_SHARE = 0.6  # of a lenient run
 SHORTEST_LENIENT_RUN = 10_000  # a shorter one has no time to recover
 REPAIR_SHARE, REPAIR_STRICTNESS = 0.25, 5  # of a chunk; and a multiple of the weights
 # How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
-WEIGHT_RANGE = np.array([[1, 1e-3, 1e-3, 1e-3, 0.1], [1, 1e4, 1e4, 1e4, 1e4]])
+WEIGHT_RANGE = np.repeat([[1e-3], [1e4]], AMOUNTS, axis=1)
+WEIGHT_RANGE[:, COST], WEIGHT_RANGE[0, BREACHES] = 1, 0.1
 
 
 class Annealer:
@@ -145,7 +147,7 @@ class Annealer:
             tours = len(leg.depots) + np.cumsum(np.diff(rows[:, TOUR], prepend=rows[0, TOUR]) != 0)
             sites["parent"][depots] = tours
             sites["parent"][tours] = 2 * len(leg.depots) + rows[:, SOURCE]
-            sites["capacity"][tours] = problem.sites.trucks["capacity"][rows[:, VEHICLE]]
+            sites["capacity"][tours] = problem.sites.trunk.vehicles["capacity"][rows[:, VEHICLE]]
         index = depots[leg.hosts[depots] >= 0]
         hosts = leg.hosts[index]
         is_hosted = np.zeros(len(leg.stop_ids), bool)
@@ -159,6 +161,5 @@ class Annealer:
 
 def _first_weights(problem: Problem) -> Floats:
     """High: breaking a rule by one stop's worth costs about as much as one more route."""
-    leg = problem.leg
-    sizes = (leg.demand.mean(), leg.depot_demand.mean(), problem.round_trips.mean() / 4, 0.25)
+    sizes = usual_breaks(problem.leg, problem.round_trips.mean())
     return np.array([1.0, *(problem.route_cost / (size or 1.0) for size in sizes)])

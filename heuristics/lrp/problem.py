@@ -1,16 +1,19 @@
 """A routed problem in the forms and scales that the search needs."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hybrid_lrp.heuristics.lrp.layouts import data
-from hybrid_lrp.heuristics.routing.network import build_network, padded, vehicle_records
-from hybrid_lrp.heuristics.routing.state import NONE, SITE, VEHICLE, Network, Records
+from hybrid_lrp.heuristics.routing.network import build_network, padded_for_sums
+from hybrid_lrp.heuristics.routing.state import NONE, SITE, Network
 from hybrid_lrp.instances import schema
-from hybrid_lrp.instances.arrays import Floats, Ints
+from hybrid_lrp.instances.arrays import Floats, Ints, Records
+from hybrid_lrp.instances.solver.compiled_leg import compile_leg, padded
 from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.reach import within_reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,18 +87,10 @@ class Problem:
     @cached_property
     def assignment_cost(self) -> Floats:
         """[depot, stop], with what is barred or looks out of reach at `barring_cost`."""
-        leg, fleet = self.leg, self.leg.fleet
-        is_limited = np.isfinite(np.minimum(fleet.max_distance, fleet.max_duration)).any()
-        too_heavy = leg.demand > padded(fleet.capacity[fleet.count > 0].max(initial=0.0), 0.0)
-        if not (is_limited or too_heavy.any() or np.isinf(leg.assignment_cost).any()):
+        leg = self.leg
+        is_barred = np.isinf(leg.assignment_cost) | ~within_reach(leg, self.round_trips)
+        if not is_barred.any():
             return leg.assignment_cost
-        reach = np.zeros(len(leg.demand))
-        for type_ in np.flatnonzero(fleet.count > 0):
-            in_time = (fleet.max_duration[type_] - leg.service_time) * fleet.speed[type_]
-            reach = np.maximum(reach, np.minimum(fleet.max_distance[type_], in_time))
-        is_barred = (
-            too_heavy | np.isinf(leg.assignment_cost) | (self.round_trips > padded(reach, 0.0))
-        )
         hosted = np.flatnonzero(leg.hosts >= 0)
         is_barred[hosted, leg.hosts[hosted]] = False
         return np.where(is_barred, self.barring_cost, leg.assignment_cost)
@@ -112,23 +107,22 @@ class Problem:
     def sites(self) -> data.Sites:
         leg, trunk = self.leg, self.trunk
         depots = _candidates(leg.depots, self._total_demand)
-        largest = padded(leg.fleet.capacity.max(), self._total_demand)
+        largest = padded_for_sums(leg.fleet.capacity.max(), self._total_demand)
         if leg.demand is leg.depot_demand or np.array_equal(leg.demand, leg.depot_demand):
             routes = np.minimum(leg.depots.max_routes, leg.fleet.count.sum())
             carried = np.where(routes > 0, largest * np.maximum(routes, 1), 0.0) if largest else 0.0
             hosted = np.append(leg.demand, 0.0)[leg.hosts]
-            depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted, 0.0))
-        sources, trucks, matrix = depots[:0], np.zeros(0, VEHICLE), np.zeros((0, 0))
-        if trunk is not None:
-            depots["service_time"] = trunk.service_time
-            depots["reserved"] = leg.depots.capacity if self.reserves_capacity else 0.0
-            sources, matrix = _candidates(trunk.depots, self._total_demand), trunk.matrix()
-            trucks = vehicle_records(trunk.fleet, self._total_demand, 0.0)
+            depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted))
+        nothing = np.zeros(0, np.int64)
+        above = trunk or leg.take(nothing, nothing)
+        compiled = compile_leg(above, most_spots_kept_dense=math.inf)
+        compiled.vehicles["capacity"] = padded_for_sums(above.fleet.capacity, self._total_demand)
+        if self.reserves_capacity:
+            depots["reserved"] = leg.depots.capacity
         return data.Sites(
             depots=depots,
-            sources=sources,
-            trucks=trucks,
-            matrix=matrix,
+            sources=_candidates(above.depots, self._total_demand),
+            trunk=compiled if trunk else compiled._replace(vehicles=compiled.vehicles[:0]),
             similar=self._similar_depots(),
             min_open=leg.min_open,
             max_open=leg.max_open,
@@ -155,7 +149,7 @@ class Problem:
         depots, sources = len(self.leg.depots), self.sites.sources
         sites = np.zeros(2 * depots + len(sources) if self.trunk else depots, SITE)
         sites["parent"], sites["capacity"] = NONE, np.inf
-        sites["capacity"][:depots] = padded(self.leg.depots.capacity, self._total_demand)
+        sites["capacity"][:depots] = padded_for_sums(self.leg.depots.capacity, self._total_demand)
         sites["max_routes"][:depots] = self.leg.depots.max_routes
         if self.trunk is not None and not self.reserves_capacity:
             sites["capacity"][2 * depots :] = sources["capacity"]
@@ -165,6 +159,6 @@ class Problem:
 def _candidates(sites: schema.Sites, total_demand: float) -> Records:
     records = np.zeros(len(sites), data.CANDIDATE)
     records["opening_cost"], records["max_routes"] = sites.opening_cost, sites.max_routes
-    records["capacity"] = padded(sites.capacity, total_demand)
+    records["capacity"] = padded_for_sums(sites.capacity, total_demand)
     records["forced"], records["barred"] = sites.forced_open, sites.forced_closed
     return records

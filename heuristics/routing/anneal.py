@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from hybrid_lrp.heuristics.routing.debug import confirm
 from hybrid_lrp.heuristics.routing.edits import begin_iteration, commit, keep_as_best, undo
 from hybrid_lrp.heuristics.routing.moves import (
     change_depot,
@@ -11,13 +12,11 @@ from hybrid_lrp.heuristics.routing.moves import (
     refit_vehicles,
     scatter,
 )
-from hybrid_lrp.heuristics.routing.prices import is_feasible, keeps, weighted
+from hybrid_lrp.heuristics.routing.prices import is_feasible, keeps, plan_price
 from hybrid_lrp.heuristics.routing.recreate import reinsert_removed
 from hybrid_lrp.heuristics.routing.ruin import remove_strings
+from hybrid_lrp.heuristics.routing.rules import AMOUNTS, BREACHES, COST
 from hybrid_lrp.heuristics.routing.state import (
-    AMOUNTS,
-    BREACHES,
-    COST,
     NONE,
     UNROUTED,
     Network,
@@ -54,12 +53,12 @@ def anneal(
     first_temperature: float,
     last_temperature: float,
 ) -> None:
-    counters, temperature = state.counters[0], first_temperature
+    temperature = first_temperature
     cooling = (last_temperature / first_temperature) ** (1 / max(iterations, 1))
     for _ in range(iterations):
         begin_iteration(state)
         allowance = -temperature * math.log(1 - uniform(state.random))
-        limit = weighted(counters.weights, counters.amounts) + allowance
+        limit = plan_price(state) + allowance
         if propose(network, state, tuning, allowance, limit):
             decide(network, state, limit)
         else:
@@ -72,9 +71,10 @@ def anneal(
 def decide(network: Network, state: State, limit: float) -> None:
     """Keep the change if the plan is the best so far, or its price is below `limit`."""
     counters = state.counters[0]
+    confirm(network, state, plan_price(state))
     is_best = counters.amounts[COST] < counters.best_cost * (1 - 1e-12)
     is_best = is_best and is_feasible(network, counters.amounts)
-    if is_best or weighted(counters.weights, counters.amounts) < limit:
+    if is_best or plan_price(state) < limit:
         commit(state)
         if is_best:
             keep_as_best(network, state)
@@ -85,7 +85,7 @@ def decide(network: Network, state: State, limit: float) -> None:
 @step
 def propose(network: Network, state: State, tuning: Tuning, allowance: float, limit: float) -> bool:
     """Change the routes around one stop. False if the change was given up as too dear."""
-    counters, is_mixed = state.counters[0], len(network.vehicles) > 1
+    counters, is_mixed = state.counters[0], len(network.leg.vehicles) > 1
     stop = state.focus[below(state.random, counters.focused)]
     if not move_routes(network, state, tuning, stop, allowance) or uniform(state.random) < 0.5:
         ruin(network, state, tuning, stop)
@@ -108,7 +108,7 @@ def move_routes(
     if uniform(random) < tuning.depot_move_chance:
         change_depot(network, state, stop)
         return True
-    if len(network.vehicles) > 1 and uniform(random) < tuning.vehicle_move_chance:
+    if len(network.leg.vehicles) > 1 and uniform(random) < tuning.vehicle_move_chance:
         change_vehicle(network, state, stop)
         return True
     if uniform(random) < tuning.join_chance:

@@ -7,24 +7,18 @@ Changes to a route go between `open_route`, which takes it out of the plan's tot
 import math
 from typing import Any
 
-from hybrid_lrp.heuristics.routing.prices import (
-    assignment_cost,
-    distance,
-    site_overload,
-    vehicle_amounts,
-)
-from hybrid_lrp.heuristics.routing.state import (
+from hybrid_lrp.heuristics.routing.prices import site_overload
+from hybrid_lrp.heuristics.routing.rules import (
     AMOUNTS,
     BREACHES,
     COST,
-    LENGTH,
-    NONE,
+    SEGMENT_SIZE,
     SITE_LOAD,
-    UNROUTED,
-    VEHICLE_LOAD,
-    Network,
-    State,
+    excess,
 )
+from hybrid_lrp.heuristics.routing.segments import add_to_sums, refresh, whole
+from hybrid_lrp.heuristics.routing.state import NONE, UNROUTED, Network, State
+from hybrid_lrp.instances.solver.compiled_leg import assignment_cost, distance
 from hybrid_lrp.instances.solver.kernels import hot, step
 
 
@@ -48,7 +42,9 @@ def book(network: Network, state: State, route: Any, sign: float) -> None:
     amounts = state.counters[0].amounts
     for kind in range(AMOUNTS):
         amounts[kind] += sign * route.amounts[kind]
-    depot, count = state.sites[route.depot], network.vehicles[route.vehicle].count
+    amounts[COST] += sign * route.assignment_cost
+    amounts[BREACHES] += sign * route.barred
+    depot, count = state.sites[route.depot], network.leg.vehicles[route.vehicle].count
     used = state.vehicles_used[route.vehicle]
     amounts[BREACHES] += sign * (max(used, used + sign) > count)
     amounts[BREACHES] += sign * (max(depot.routes, depot.routes + sign) > depot.max_routes)
@@ -79,13 +75,11 @@ def open_route(network: Network, state: State, number: int) -> Any:
 
 @hot
 def close_route(network: Network, state: State, route: Any) -> None:
-    cost, overload, overrun, missing_lanes = vehicle_amounts(
-        network, network.vehicles[route.vehicle], route.load, route.length, route.service_time
-    )
-    route.amounts[COST] = cost + route.assignment_cost
-    route.amounts[VEHICLE_LOAD] = overload
-    route.amounts[LENGTH] = overrun
-    route.amounts[BREACHES] = missing_lanes + route.barred
+    refresh(network, state, state.partials, route)
+    vehicle = network.leg.vehicles[route.vehicle]
+    amounts = excess(network.scales, whole(state, state.partials, route), vehicle)
+    for kind in range(AMOUNTS):
+        route.amounts[kind] = amounts[kind]
     book(network, state, route, 1.0)
 
 
@@ -97,9 +91,10 @@ def begin_route(network: Network, state: State, depot: int, vehicle: int) -> int
     counters.fresh += 1
     route = open_route(network, state, number)
     route.depot, route.vehicle = depot, vehicle
-    route.load = route.depot_load = route.length = 0.0
-    route.service_time = route.assignment_cost = 0.0
-    node = network.stop_count + number
+    route.depot_load = route.length = route.assignment_cost = 0.0
+    for field in range(SEGMENT_SIZE):
+        route.sums[field] = 0.0
+    node = route.anchor = network.stop_count + number
     anchor = state.nodes[node]
     anchor.next = anchor.previous = node
     anchor.route, anchor.spot, anchor.lane = number, network.stop_count + depot, 0.0
@@ -112,17 +107,16 @@ def link(network: Network, state: State, route: Any, origin: int, destination: i
     first, second = editable(state, origin), editable(state, destination)
     first.next, second.previous = destination, origin
     route.length -= first.lane
-    first.lane = distance(network, first.spot, second.spot)
+    first.lane = distance(network.leg, first.spot, second.spot)
     route.length += first.lane
 
 
 @hot
 def count_stop(network: Network, route: Any, stop: int, sign: int) -> None:
     route.size += sign
-    route.load += sign * network.stops[stop].demand
-    route.depot_load += sign * network.stops[stop].depot_demand
-    route.service_time += sign * network.stops[stop].service_time
-    cost = assignment_cost(network, stop, route.depot)
+    add_to_sums(network, route, stop, sign)
+    route.depot_load += sign * network.leg.stops[stop].depot_demand
+    cost = assignment_cost(network.leg, stop, route.depot)
     if cost == math.inf:
         route.barred += sign
     else:
@@ -183,6 +177,7 @@ def undo(network: Network, state: State) -> None:
         number = state.saved_route_ids[entry]
         book(network, state, state.routes[number], -1.0)
         state.routes[number] = state.saved_routes[entry]
+        refresh(network, state, state.partials, state.routes[number])
         book(network, state, state.routes[number], 1.0)
     for kind in range(AMOUNTS):
         counters.amounts[kind] = counters.saved_amounts[kind]

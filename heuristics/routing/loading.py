@@ -14,8 +14,6 @@ from hybrid_lrp.heuristics.routing.edits import (
 )
 from hybrid_lrp.heuristics.routing.moves import cheapest_exit, reroot
 from hybrid_lrp.heuristics.routing.prices import (
-    assignment_cost,
-    distance,
     distance_into,
     is_feasible,
     load_price,
@@ -23,17 +21,17 @@ from hybrid_lrp.heuristics.routing.prices import (
     starting_price,
 )
 from hybrid_lrp.heuristics.routing.recreate import reinsert_removed
+from hybrid_lrp.heuristics.routing.rules import BREACHES, SITE_LOAD
 from hybrid_lrp.heuristics.routing.state import (
-    BREACHES,
     NEAR_DEPOTS,
     NONE,
-    SITE_LOAD,
     UNROUTED,
     Network,
     State,
     Tours,
 )
 from hybrid_lrp.instances.arrays import Bools, Ints
+from hybrid_lrp.instances.solver.compiled_leg import assignment_cost, distance
 from hybrid_lrp.instances.solver.kernels import hot, kernel, step
 
 # While routes are this few, a first insertion tries them all.
@@ -86,9 +84,9 @@ def find_near_depots(network: Network, state: State, stop: int, open_depots: Int
         near[stop, rank], keys[rank] = NONE, math.inf
     for depot in open_depots:
         spot = network.stop_count + depot
-        key = distance_into(network, spot, stop) + distance(network, stop, spot)
+        key = distance_into(network, spot, stop) + distance(network.leg, stop, spot)
         key *= network.least_rate or 1e-9
-        key = min(key + assignment_cost(network, stop, depot), 1e300)
+        key = min(key + assignment_cost(network.leg, stop, depot), 1e300)
         rank = NEAR_DEPOTS
         while rank > 0 and keys[rank - 1] > key:
             if rank < NEAR_DEPOTS:
@@ -135,11 +133,11 @@ def reroot_at_best(network: Network, state: State, number: int) -> None:
 
 @hot
 def rooting_price(network: Network, state: State, number: int, depot: int) -> float:
-    rate = network.vehicles[state.routes[number].vehicle].rate
+    rate = network.leg.vehicles[state.routes[number].vehicle].cost_per_distance
     price = rate * cheapest_exit(network, state, number, depot)[0]
     stop = state.nodes[network.stop_count + number].next
     while stop < network.stop_count:
-        cost = assignment_cost(network, stop, depot)
+        cost = assignment_cost(network.leg, stop, depot)
         price += state.counters[0].weights[BREACHES] if cost == math.inf else cost
         stop = state.nodes[stop].next
     return price

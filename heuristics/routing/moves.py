@@ -2,6 +2,7 @@
 
 import math
 
+from hybrid_lrp.heuristics.routing.debug import confirm
 from hybrid_lrp.heuristics.routing.edits import (
     attach,
     begin_route,
@@ -10,8 +11,11 @@ from hybrid_lrp.heuristics.routing.edits import (
     move_anchor,
     open_route,
 )
-from hybrid_lrp.heuristics.routing.prices import best_vehicle, distance
+from hybrid_lrp.heuristics.routing.prices import best_vehicle, penalty_of, plan_price
+from hybrid_lrp.heuristics.routing.rules import COST
+from hybrid_lrp.heuristics.routing.segments import whole
 from hybrid_lrp.heuristics.routing.state import NEAR_DEPOTS, NONE, UNROUTED, Network, State
+from hybrid_lrp.instances.solver.compiled_leg import distance
 from hybrid_lrp.instances.solver.kernels import hot, step
 from hybrid_lrp.instances.solver.random import below, shuffle, uniform
 
@@ -25,8 +29,8 @@ def cheapest_exit(network: Network, state: State, number: int, depot: int) -> tu
     least, chosen = math.inf, NONE
     stop, following = state.nodes[anchor].previous, state.nodes[anchor].next
     while following != anchor:
-        added = distance(network, stop, spot) + distance(network, spot, following)
-        added -= distance(network, stop, following)
+        added = distance(network.leg, stop, spot) + distance(network.leg, spot, following)
+        added -= distance(network.leg, stop, following)
         if added < least:
             least, chosen = added, stop
         stop, following = following, state.nodes[following].next
@@ -102,10 +106,10 @@ def join_neighbours(network: Network, state: State, stop: int, other: int, slack
     following, rest = here.next, there.next if back else there.previous
     if stop == other or following == other:
         return False
-    added = distance(network, stop, other) - here.lane
+    added = distance(network.leg, stop, other) - here.lane
     added -= there.lane if back else state.nodes[rest].lane
     if max(following, rest) < network.stop_count:
-        added += distance(network, following, rest)
+        added += distance(network.leg, following, rest)
     if added > slack:
         return False
     taken = stops_until(network, state, other, following, back)
@@ -151,7 +155,7 @@ def scatter(network: Network, state: State, count: int) -> None:
         if state.nodes[after].route == UNROUTED:
             if counters.driven >= counters.most_driven:
                 return
-            vehicle = below(state.random, len(network.vehicles))
+            vehicle = below(state.random, len(network.leg.vehicles))
             number = begin_route(network, state, some_near_depot(state, stop), vehicle)
             after = network.stop_count + number
         elif uniform(state.random) < 0.5:
@@ -173,8 +177,8 @@ def set_vehicle(network: Network, state: State, number: int, vehicle: int) -> No
 def change_vehicle(network: Network, state: State, stop: int) -> None:
     """Give a stop's route another type; where none is spare, take it from a route in exchange."""
     number = state.nodes[stop].route
-    old, new = state.routes[number].vehicle, below(state.random, len(network.vehicles))
-    if state.vehicles_used[new] >= network.vehicles[new].count:
+    old, new = state.routes[number].vehicle, below(state.random, len(network.leg.vehicles))
+    if state.vehicles_used[new] >= network.leg.vehicles[new].count:
         other = state.slots[below(state.random, state.counters[0].in_use)]
         new = state.routes[other].vehicle
         set_vehicle(network, state, other, old)
@@ -188,9 +192,10 @@ def refit_vehicles(network: Network, state: State) -> None:
         number = state.saved_route_ids[entry]
         route = state.routes[number]
         if route.size > 0:
-            current = route.vehicle
-            _, vehicle = best_vehicle(
-                network, state, current, route.load, route.length, route.service_time
-            )
-            if vehicle != current:
+            segment = whole(state, state.partials, route)
+            price, vehicle = best_vehicle(network, state, segment, route.vehicle)
+            if vehicle != route.vehicle:
+                price -= route.amounts[COST] + penalty_of(state.counters[0].weights, route.amounts)
+                price += plan_price(state)
                 set_vehicle(network, state, number, vehicle)
+                confirm(network, state, price)

@@ -5,30 +5,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybrid_lrp.heuristics.routing.debug import confirm
 from hybrid_lrp.heuristics.routing.edits import attach, begin_route, close_route, open_route
 from hybrid_lrp.heuristics.routing.prices import (
-    assignment_cost,
     best_vehicle,
-    distance,
     distance_into,
+    driving_price,
+    penalty_of,
+    plan_price,
     serving_price,
     starting_price,
-    vehicle_price,
-    weighted,
 )
+from hybrid_lrp.heuristics.routing.rules import COST, SITE_LOAD, VEHICLE_LOAD, stored
+from hybrid_lrp.heuristics.routing.segments import alone, with_stop
 from hybrid_lrp.heuristics.routing.state import (
-    BREACHES,
-    COST,
-    LENGTH,
     LONG_ROUTE,
     NEAR_DEPOTS,
     NONE,
-    SITE_LOAD,
     UNROUTED,
-    VEHICLE_LOAD,
     Network,
     State,
 )
+from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.solver.compiled_leg import assignment_cost, distance
 from hybrid_lrp.instances.solver.kernels import hot, step
 from hybrid_lrp.instances.solver.random import below, uniform
 
@@ -54,8 +53,8 @@ def reinsert_removed(network: Network, state: State, reach: int, home: int, limi
     sort_removed(network, state)
     counters = state.counters[0]
     for entry in range(counters.removed):
-        stop = state.removed[entry]
-        best = Insertion(limit - weighted(counters.weights, counters.amounts), NONE, NONE, 0)
+        stop, price = state.removed[entry], plan_price(state)
+        best = Insertion(limit - price, NONE, NONE, 0)
         best = best_in_whole_routes(network, state, stop, reach, home, best)
         best = best_beside_neighbours(network, state, stop, reach, home, best)
         if best.price == math.inf or counters.driven < counters.most_driven:
@@ -63,6 +62,7 @@ def reinsert_removed(network: Network, state: State, reach: int, home: int, limi
         if best.after == NONE and best.depot == NONE:
             return False
         insert(network, state, stop, best)
+        confirm(network, state, price + best.price)
     return True
 
 
@@ -77,9 +77,9 @@ def sort_removed(network: Network, state: State) -> None:
         elif rule < 6:
             key = uniform(state.random)
         elif rule < 9:
-            key = -network.stops[stop].demand
+            key = -network.leg.stops[stop].demand
         else:
-            key = distance(network, stop, network.stop_count + state.near_depots[stop, 0])
+            key = distance(network.leg, stop, network.stop_count + state.near_depots[stop, 0])
             key = -key if rule < 11 else key
         slot = entry
         while slot > 0 and state.sort_keys[slot - 1] > key:
@@ -117,12 +117,30 @@ def best_in_whole_routes(
         )
         size = state.routes[number].size
         floor = least_price(network, state, stop, number)
-        if size > 0 and (floor < best.price or network.has_length_rules):
-            last = state.nodes[network.stop_count + number].previous
-            places = size + 1 if size <= LONG_ROUTE else 2
-            detour, after = least_detour(network, state, stop, last, places)
-            if after != NONE and (floor + network.least_rate * detour < best.price or detour < 0):
-                best = better_of(network, state, stop, detour, after, home, best)
+        if size > 0 and (floor < best.price or network.scales.has_length_rules):
+            best = best_in_route(network, state, state.partials, stop, number, floor, home, best)
+    return best
+
+
+@hot
+def best_in_route(
+    network: Network,
+    state: State,
+    partials: Floats | None,
+    stop: int,
+    number: int,
+    floor: float,
+    home: int,
+    best: Insertion,
+) -> Insertion:
+    """Where the order of stops is of no account, the shortest detour is the cheapest place."""
+    size, node = state.routes[number].size, state.nodes[network.stop_count + number].previous
+    places = size + 1 if size <= LONG_ROUTE else 2
+    for _ in range(1 if partials is None else places):
+        detour, after = least_detour(network, state, stop, node, places if partials is None else 1)
+        if after != NONE and (floor + network.least_rate * detour < best.price or detour < 0):
+            best = better_of(network, state, stop, detour, after, home, best)
+        node = state.nodes[node].next
     return best
 
 
@@ -135,7 +153,7 @@ def best_beside_neighbours(
     long_lane = network.separations[stop, min(USUAL_LANE_RANK, near - 1)]
     for rank in range(1, near):
         shortest = 2 * network.separations[stop, rank] - long_lane
-        if network.stops[stop].least_assignment_cost + network.least_rate * shortest > best.price:
+        if network.least_assignment_costs[stop] + network.least_rate * shortest > best.price:
             break
         neighbour = network.neighbours[stop, rank]
         node = state.nodes[neighbour]
@@ -143,7 +161,7 @@ def best_beside_neighbours(
         behind = detour_after(network, state, stop, neighbour)
         detour = min(ahead, behind)
         floor = least_price(network, state, stop, node.route) + network.least_rate * detour
-        is_wanted = ((floor < best.price) | (detour < -network.missing / 2)) & (
+        is_wanted = ((floor < best.price) | (detour < -network.scales.missing / 2)) & (
             node.route != UNROUTED
         )
         if is_wanted and below(state.random, BLINK_ODDS):
@@ -155,19 +173,20 @@ def best_beside_neighbours(
 @hot
 def detour_after(network: Network, state: State, stop: int, node: int) -> float:
     here = state.nodes[node]
-    onward = distance(network, stop, state.nodes[here.next].spot)
+    onward = distance(network.leg, stop, state.nodes[here.next].spot)
     return distance_into(network, here.spot, stop) + onward - here.lane
 
 
 @hot
 def least_price(network: Network, state: State, stop: int, number: int) -> float:
     """What joining a route costs at least, but for the detour. It has no branch to mispredict."""
-    route, added, weights = state.routes[number], network.stops[stop], state.counters[0].weights
+    route, added, weights = state.routes[number], network.leg.stops[stop], state.counters[0].weights
     depot = state.sites[route.depot]
-    on_vehicle = min(max(route.load + added.demand - network.most_capacity, 0.0), added.demand)
+    load = stored(route.sums).load + added.demand
+    on_vehicle = min(max(load - network.most_capacity, 0.0), added.demand)
     on_depot = min(max(depot.load + added.depot_demand - depot.capacity, 0.0), added.depot_demand)
     penalty = weights[VEHICLE_LOAD] * on_vehicle + weights[SITE_LOAD] * on_depot
-    return added.least_assignment_cost + penalty
+    return network.least_assignment_costs[stop] + penalty
 
 
 @hot
@@ -176,12 +195,13 @@ def better_of(
 ) -> Insertion:
     """The insertion after a node, at its full price, if that beats `best`."""
     route = state.routes[state.nodes[after].route]
-    weights, amounts = state.counters[0].weights, route.amounts
-    price, vehicle = price_with(network, state, route, stop, detour)
-    price -= amounts[COST] - route.assignment_cost + weights[VEHICLE_LOAD] * amounts[VEHICLE_LOAD]
-    price -= weights[LENGTH] * amounts[LENGTH] + weights[BREACHES] * (
-        amounts[BREACHES] - route.barred
-    )
+    weights, vehicle = state.counters[0].weights, route.vehicle
+    longer = with_stop(network, state, state.partials, route, stop, after, detour)
+    cost, penalty = driving_price(network, weights, longer, vehicle)
+    price = cost + penalty
+    if penalty > 0 and len(network.leg.vehicles) > 1:  # its own vehicle would not do
+        price, vehicle = best_vehicle(network, state, longer, vehicle)
+    price -= route.amounts[COST] + penalty_of(weights, route.amounts)
     if price < best.price and (home == NONE or home == route.depot):
         price += serving_price(network, state, stop, route.depot)
         if price < best.price:
@@ -204,35 +224,19 @@ def least_detour(
 
 
 @hot
-def price_with(
-    network: Network, state: State, route: Any, stop: int, detour: float
-) -> tuple[float, int]:
-    """A route's driving price with one more stop, in another vehicle if its own would not do."""
-    load = route.load + network.stops[stop].demand
-    service = route.service_time + network.stops[stop].service_time
-    length, vehicle = route.length + detour, route.vehicle
-    weights = state.counters[0].weights
-    cost, penalty = vehicle_price(network, weights, vehicle, load, length, service)
-    if penalty > 0 and len(network.vehicles) > 1:
-        return best_vehicle(network, state, vehicle, load, length, service)
-    return cost + penalty, vehicle
-
-
-@hot
 def best_new_route(
     network: Network, state: State, stop: int, home: int, best: Insertion
 ) -> Insertion:
-    load, service = network.stops[stop].demand, network.stops[stop].service_time
     for rank in range(NEAR_DEPOTS if home == NONE else 1):
         depot = state.near_depots[stop, rank] if home == NONE else home
         if depot == NONE:
             break
         spot = network.stop_count + depot
-        length = distance_into(network, spot, stop) + distance(network, stop, spot)
-        least = network.least_rate * length + assignment_cost(network, stop, depot)
+        out, back = distance_into(network, spot, stop), distance(network.leg, stop, spot)
+        least = network.least_rate * (out + back) + assignment_cost(network.leg, stop, depot)
         if network.least_fixed_cost + least >= best.price and least < math.inf:
             break  # the depots are in order of this cost
-        price, vehicle = best_vehicle(network, state, NONE, load, length, service)
+        price, vehicle = best_vehicle(network, state, alone(network, stop, depot, out, back), NONE)
         price += serving_price(network, state, stop, depot) + starting_price(state, depot)
         if price < best.price:
             best = Insertion(price, NONE, depot, vehicle)

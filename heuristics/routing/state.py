@@ -1,18 +1,17 @@
 """The kernel's data: a `Network` that never changes, and a `State` for each thread.
 
 A route is a circular list of nodes. Nodes below `stop_count` are stops; node `stop_count + r` is
-the *anchor* of route `r`, and stands at its depot. A *spot* is a row of the distance matrix: the
-stops first, then the depots.
+the *anchor* of route `r`, and stands at its depot.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_lrp.instances.arrays import Floats, Ints
-
-Records = NDArray[Any]
+from hybrid_lrp.heuristics.routing.rules import AMOUNTS, SEGMENT_SIZE, Scales
+from hybrid_lrp.instances.arrays import Floats, Ints, Records, record
+from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg
 
 UNROUTED = 0  # route 0 is never used
 NONE = -1
@@ -20,37 +19,20 @@ NEAR_DEPOTS = 8
 MOST_REMOVED = 128
 LONG_ROUTE = 40  # a route of more stops is searched only near the stop in hand
 
-# What is kept in `amounts`: the true cost, then by how much each kind of soft rule is broken.
-COST, VEHICLE_LOAD, SITE_LOAD, LENGTH, BREACHES = range(5)
-AMOUNTS = 5
+HEAD, TAIL = range(2)
 
-
-def record(**fields: Any) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-STOP = record(demand="f8", depot_demand="f8", service_time="f8", least_assignment_cost="f8")
-VEHICLE = record(
-    capacity="f8",
-    count="f8",
-    fixed_cost="f8",
-    rate="f8",
-    max_distance="f8",
-    reach="f8",  # how far it drives in its longest duration
-    speed="f8",
-)
 NODE = record(next="u4", previous="u4", route="u4", spot="u4", lane="f8", saved_at="i8")
 ROUTE = record(
     depot="u4",
+    anchor="u4",
     vehicle="i8",
     size="i4",
     barred="i4",  # stops that its depot may not serve
-    load="f8",
     depot_load="f8",
     length="f8",
-    service_time="f8",
+    sums=("f8", SEGMENT_SIZE),  # of its stops' segments
     assignment_cost="f8",
-    amounts=("f8", AMOUNTS),
+    amounts=("f8", AMOUNTS),  # of driving it
     saved_at="i8",
 )
 # A capacity that loads count against: a depot's, and above it a trunk route's and a source's.
@@ -72,34 +54,25 @@ COUNTERS = record(
     saved_amounts=("f8", AMOUNTS),
     weights=("f8", AMOUNTS),
     kept=("f8", AMOUNTS),  # recent iterations that kept each rule
+    recounted=("f8", AMOUNTS),
 )
 
 
 class Network(NamedTuple):
-    stops: Records
-    vehicles: Records
-    matrix: Floats  # [spot, spot]; empty where distances are computed from `points`
-    transposed: Floats
-    points: Floats  # [spot, 3]: on a plane, or on the unit sphere
+    """A leg, with what the search knows of it beforehand."""
+
+    leg: CompiledLeg  # with `scales.missing` for each missing lane
+    scales: Scales
+    transposed: Floats  # the leg's matrix
     neighbours: NDArray[np.uint32]  # [stop, rank]: the stop itself, then the nearest
     separations: Floats  # [stop, rank]: the shorter way between the stop and that neighbour
-    assignment_cost: Floats  # [stop, depot]; empty where all are 0
+    least_assignment_costs: Floats  # per stop
     stop_count: int
-    is_dense: bool
-    is_geographic: bool
-    rounds_up: bool
-    has_length_rules: bool  # limits on distance or duration, or missing lanes
     least_fixed_cost: float
     least_rate: float
     most_capacity: float
-    factor: float
-    missing: float  # the length that stands for a missing lane: above any real route's
-    # A broken rule counts at least this much, so that rounding noise is never taken for one.
-    least_overload: float
-    least_overrun: float
-    # How fast the measure of an overload outgrows the overload.
-    vehicle_curve: float
-    site_curve: float
+    is_rich: bool
+    is_debugged: bool
 
 
 class State(NamedTuple):
@@ -107,6 +80,8 @@ class State(NamedTuple):
     routes: Records
     sites: Records
     vehicles_used: Floats
+    # [node, HEAD or TAIL]: the segment from the depot through it, and from it to the depot.
+    partials: Floats | None
     counters: Records  # one record
     random: NDArray[np.uint64]
     near_depots: NDArray[np.int32]  # [stop, rank]: the open depots that serve it cheapest
@@ -148,7 +123,8 @@ def new_state(network: Network, site_count: int) -> State:
         nodes=np.zeros(nodes, NODE),
         routes=np.zeros(routes, ROUTE),
         sites=np.zeros(site_count, SITE),
-        vehicles_used=np.zeros(len(network.vehicles)),
+        vehicles_used=np.zeros(len(network.leg.vehicles)),
+        partials=np.zeros((nodes, 2, SEGMENT_SIZE)) if network.is_rich else None,
         counters=np.zeros(1, COUNTERS),
         random=np.zeros(1, np.uint64),
         near_depots=np.zeros((stops, NEAR_DEPOTS), np.int32),

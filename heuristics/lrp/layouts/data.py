@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_lrp.heuristics.routing.state import Records, record
-from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Records, record
+from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg
 
 DEPOT, TOUR, SOURCE, VEHICLE = range(4)
 WAYS = 4  # layouts kept for one set of depots
@@ -19,7 +19,6 @@ CANDIDATE = record(
     opening_cost="f8",
     capacity="f8",
     reserved="f8",  # what it takes of its source's capacity whatever its load
-    service_time="f8",
     max_routes="f8",
     forced="?",
     barred="?",
@@ -31,8 +30,7 @@ class Sites(NamedTuple):
 
     depots: Records
     sources: Records
-    trucks: Records  # the trunk leg's vehicle types
-    matrix: Floats  # trunk distances: the depots, then the sources
+    trunk: CompiledLeg  # whose stops are the depots; empty unless `has_trunk`
     similar: Ints  # [depot, rank]: the other depots, those with the most alike costs first
     min_open: int
     max_open: int
@@ -87,7 +85,7 @@ def new_scratch(sites: Sites, count: int) -> Scratch:
         is_open=np.zeros(depots, bool),
         chain=np.zeros((depots, 3), np.int64),
         room=np.zeros(rooms),
-        tally=np.zeros(rooms + len(sites.trucks)),
+        tally=np.zeros(rooms + len(sites.trunk.vehicles)),
         home=np.zeros(count, np.int64),
         left=np.zeros(count),
         members=np.zeros(count, np.int64),

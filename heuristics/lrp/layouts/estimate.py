@@ -13,6 +13,8 @@ from hybrid_lrp.heuristics.lrp.layouts.data import (
     Scratch,
     Sites,
 )
+from hybrid_lrp.heuristics.routing.rules import of_depot, of_stop, trunk_excess
+from hybrid_lrp.heuristics.routing.segments import via
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.solver.kernels import hot, step
 
@@ -63,32 +65,28 @@ def fixed_cost(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> tuple[
 def trunk_route_cost(
     sites: Sites, scratch: Scratch, rows: Ints, first: int, end: int
 ) -> tuple[float, float]:
-    depots = len(sites.depots)
-    source, truck = rows[first, SOURCE], sites.trucks[rows[first, VEHICLE]]
+    depots, trunk = len(sites.depots), sites.trunk
+    source, truck = rows[first, SOURCE], trunk.vehicles[rows[first, VEHICLE]]
     tour_index, source_index = depots + first, 2 * depots + source
     scratch.room[tour_index] = truck.capacity
-    length = service_time = breaches = 0.0
-    here = depots + source
+    route, here, missing_lanes = of_depot(trunk, source), depots + source, 0.0
     for row in range(first, end + 1):
         there = rows[row, DEPOT] if row < end else depots + source
-        if sites.matrix[here, there] == math.inf:
-            breaches += 1
-        else:
-            length += sites.matrix[here, there]
+        lane = trunk.matrix[here, there]
+        missing_lanes += lane == math.inf
+        visit = of_stop(trunk, there) if row < end else of_depot(trunk, source)
+        route, here = via(route, lane if lane < math.inf else 0.0, visit), there
         if row < end:
-            service_time += sites.depots[there].service_time
             scratch.room[source_index] -= sites.depots[there].reserved
             scratch.chain[there, 1], scratch.chain[there, 2] = tour_index, source_index
-        here = there
-    allowed = min(truck.max_distance, truck.reach - service_time * truck.speed)
-    if length > allowed:
-        breaches += 0.5 + (length - allowed) / (length + service_time * truck.speed)
+    cost, breaches = trunk_excess(route, truck)
+    breaches += missing_lanes
     truck_index = len(scratch.room) + rows[first, VEHICLE]
     scratch.tally[source_index] += 1
     scratch.tally[truck_index] += 1
     breaches += scratch.tally[truck_index] > truck.count
     breaches += scratch.tally[source_index] > sites.sources[source].max_routes
-    return truck.fixed_cost + truck.rate * length, breaches
+    return cost, breaches
 
 
 @hot
@@ -230,7 +228,7 @@ def layout_keys(sites: Sites, rows: Ints, count: int) -> tuple[np.uint64, np.uin
         depots += scramble(np.uint64(rows[row, DEPOT]))
         tour += scramble(np.uint64(rows[row, DEPOT]))
         if row + 1 == count or rows[row + 1, TOUR] != rows[row, TOUR]:
-            kind = rows[row, SOURCE] * len(sites.trucks) + rows[row, VEHICLE]
+            kind = rows[row, SOURCE] * len(sites.trunk.vehicles) + rows[row, VEHICLE]
             whole += scramble(tour + np.uint64(kind))
             tour = np.uint64(0)
     return depots, whole if sites.has_trunk else depots

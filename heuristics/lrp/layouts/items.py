@@ -56,8 +56,9 @@ def _items(problem: Problem, costs: Floats, demand: Floats) -> Items:
 
 
 def dearest_site(sites: Sites) -> float:
-    longest = np.max(sites.matrix, where=np.isfinite(sites.matrix), initial=0.0)
-    trunk = np.max(sites.trucks["fixed_cost"] + 2 * longest * sites.trucks["rate"], initial=0.0)
+    matrix, trucks = sites.trunk.matrix, sites.trunk.vehicles
+    longest = np.max(matrix, where=np.isfinite(matrix), initial=0.0)
+    trunk = np.max(trucks["fixed_cost"] + 2 * longest * trucks["cost_per_distance"], initial=0.0)
     opening = sum(table["opening_cost"].max(initial=0.0) for table in (sites.depots, sites.sources))
     return float(trunk + opening)
 

@@ -80,7 +80,7 @@ def place(sites: Sites, rows: Ints, count: int, depot: int, random: RandomState)
         label = max(label, rows[row, TOUR] + 1)
     rows[count, DEPOT], rows[count, TOUR] = depot, label
     rows[count, SOURCE] = pick_source(sites, rows, count, depot, random) if sites.has_trunk else 0
-    rows[count, VEHICLE] = below(random, len(sites.trucks))
+    rows[count, VEHICLE] = below(random, len(sites.trunk.vehicles))
     return count + 1
 
 
@@ -96,8 +96,10 @@ def join_tour(sites: Sites, rows: Ints, count: int, depot: int, tour: int) -> in
             if 0 <= near < count and rows[near, TOUR] == rows[row, TOUR]:
                 other = rows[near, DEPOT]
             here, there = (rows[row, DEPOT], other) if side else (other, rows[row, DEPOT])
-            added = min(sites.matrix[here, depot], FAR) + min(sites.matrix[depot, there], FAR)
-            added -= min(sites.matrix[here, there], FAR)
+            added = min(sites.trunk.matrix[here, depot], FAR) + min(
+                sites.trunk.matrix[depot, there], FAR
+            )
+            added -= min(sites.trunk.matrix[here, there], FAR)
             if added < least:
                 least, position, beside = added, row + side, row
     for later in range(count, position, -1):
@@ -116,7 +118,7 @@ def pick_source(sites: Sites, rows: Ints, count: int, depot: int, random: Random
         source = below(random, len(sites.sources))
         if is_in_use:
             source = rows[below(random, count), SOURCE]
-        length = min(sites.matrix[len(sites.depots) + source, depot], FAR)
+        length = min(sites.trunk.matrix[len(sites.depots) + source, depot], FAR)
         if length + 2 * FAR * sites.sources[source].barred < least:
             least, chosen = length + 2 * FAR * sites.sources[source].barred, source
     return chosen
@@ -139,10 +141,12 @@ def change_trunk(sites: Sites, rows: Ints, count: int, random: RandomState) -> N
         reverse(rows, row, row + below(random, tour_end(rows, count, row) - row))
     elif kind < 7:
         merge_tours(sites, rows, count, rows[row, TOUR], rows[other, TOUR])
-    elif kind < 9 or len(sites.trucks) == 1:
+    elif kind < 9 or len(sites.trunk.vehicles) == 1:
         change_source(sites, rows, count, row, random)
     elif uniform(random) < 0.5:
-        relabel(rows, count, TOUR, rows[row, TOUR], VEHICLE, below(random, len(sites.trucks)))
+        relabel(
+            rows, count, TOUR, rows[row, TOUR], VEHICLE, below(random, len(sites.trunk.vehicles))
+        )
     else:
         mine, theirs = rows[row, VEHICLE], rows[other, VEHICLE]
         relabel(rows, count, TOUR, rows[row, TOUR], VEHICLE, theirs)

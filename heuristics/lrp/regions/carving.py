@@ -111,27 +111,20 @@ class Carver:
         is_whole = is_owned | (is_near & (self._total.routes == 0))
         depots = np.flatnonzero(is_whole | is_near | (used.routes > 0))
         stops = np.union1d(part.stops, leg.hosts[is_whole & (leg.hosts >= 0)])
-        local = np.full(len(leg.stop_ids) + 1, NONE)  # the last entry answers for NONE
-        local[stops] = np.arange(len(stops))
         opened = np.flatnonzero(self._is_open[depots])
         vehicles = used.vehicles + share.of(leg.fleet.count - self._total.vehicles)
+        small = replace(leg, depots=self._depots(used, is_whole, is_near)).take(depots, stops)
         small = replace(
-            leg,
-            depots=self._depots(used, is_whole, is_near).take(depots),
+            small,
             fleet=replace(leg.fleet, count=vehicles),
             min_open=max(0, len(opened) - int(share.of(open_count - leg.min_open))),
             max_open=min(len(depots), len(opened) + int(share.of(leg.max_open - open_count))),
-            hosts=np.where(is_whole[depots], local[leg.hosts[depots]], NONE),
-            stop_ids=leg.stop_ids[stops],
-            demand=leg.demand[stops],
-            depot_demand=leg.depot_demand[stops],
-            service_time=leg.service_time[stops],
-            assignment_cost=leg.assignment_cost[np.ix_(depots, stops)],
-            depot_places=leg.depot_places[depots],
-            stop_places=leg.stop_places[stops],
+            hosts=np.where(is_whole[depots], small.hosts, NONE),
         )
         problem = Problem(small)
-        tours = part._replace(stops=local[part.stops], depots=np.searchsorted(depots, part.depots))
+        tours = part._replace(
+            stops=np.searchsorted(stops, part.stops), depots=np.searchsorted(depots, part.depots)
+        )
         start = Candidate(described(problem.sites, plain_rows(opened)), tours)
         return Region(problem, start, routes, stops, depots)
 
