@@ -9,7 +9,7 @@ import numpy as np
 from hybrid_lrp.heuristics.lrp.candidate import Candidate, Trial
 from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout
-from hybrid_lrp.heuristics.lrp.problem import Problem
+from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.routing.anneal import Tuning, anneal
 from hybrid_lrp.heuristics.routing.loading import best_tours, clear, load_tours
 from hybrid_lrp.heuristics.routing.rules import AMOUNTS, BREACHES, COST, VEHICLE_LOAD, usual_breaks
@@ -32,7 +32,7 @@ WEIGHT_RANGE[:, COST], WEIGHT_RANGE[0, BREACHES] = 1, 0.1
 
 
 class Annealer:
-    def __init__(self, problem: Problem, run: Run, tuning: Tuning) -> None:
+    def __init__(self, problem: RoutedProblem, run: Run, tuning: Tuning) -> None:
         self._problem, self._run, self._tuning = problem, run, tuning
         self._threads = threading.local()
         self._first_weights = _first_weights(problem)
@@ -159,7 +159,7 @@ class Annealer:
         return cost, is_hosted
 
 
-def _first_weights(problem: Problem) -> Floats:
+def _first_weights(problem: RoutedProblem) -> Floats:
     """High: breaking a rule by one stop's worth costs about as much as one more route."""
     sizes = usual_breaks(problem.leg, problem.round_trips.mean())
     return np.array([1.0, *(problem.route_cost / (size or 1.0) for size in sizes)])

@@ -11,13 +11,14 @@ from hybrid_lrp.heuristics.routing.network import build_network, padded_for_sums
 from hybrid_lrp.heuristics.routing.state import NONE, SITE, Network
 from hybrid_lrp.instances import schema
 from hybrid_lrp.instances.arrays import Floats, Ints, Records
+from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.compiled_leg import compile_leg, padded
-from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
 from hybrid_lrp.instances.solver.reach import within_reach
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class RoutedProblem:
     leg: Leg
     trunk: Leg | None = None  # to all of `leg`'s depots, in their order
     reserves_capacity: bool = False
@@ -104,7 +105,7 @@ class Problem:
         return self.assignment_cost[:, stops] + weight * rate * share * self.round_trips[:, stops]
 
     @cached_property
-    def sites(self) -> data.Sites:
+    def sites(self) -> data.LayoutSpace:
         leg, trunk = self.leg, self.trunk
         depots = _candidates(leg.depots, self._total_demand)
         largest = padded_for_sums(leg.fleet.capacity.max(), self._total_demand)
@@ -119,7 +120,7 @@ class Problem:
         compiled.vehicles["capacity"] = padded_for_sums(above.fleet.capacity, self._total_demand)
         if self.reserves_capacity:
             depots["reserved"] = leg.depots.capacity
-        return data.Sites(
+        return data.LayoutSpace(
             depots=depots,
             sources=_candidates(above.depots, self._total_demand),
             trunk=compiled if trunk else compiled._replace(vehicles=compiled.vehicles[:0]),
@@ -162,3 +163,11 @@ def _candidates(sites: schema.Sites, total_demand: float) -> Records:
     records["capacity"] = padded_for_sums(sites.capacity, total_demand)
     records["forced"], records["barred"] = sites.forced_open, sites.forced_closed
     return records
+
+
+def problem_of(instance: Instance) -> RoutedProblem:
+    if instance.problem != "two-echelon":
+        return RoutedProblem(delivery_leg(instance))
+    count = len(instance.facilities)
+    trunk = trunk_leg(instance, np.arange(count), np.zeros(count))
+    return RoutedProblem(delivery_leg(instance), trunk, instance.settings.reserve_capacity)

@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, WAYS, Items, Pool, Scratch, Sites
+from hybrid_lrp.heuristics.lrp.layouts.data import (
+    DEPOT,
+    WAYS,
+    Items,
+    LayoutPool,
+    LayoutSpace,
+    Scratch,
+)
 from hybrid_lrp.heuristics.lrp.layouts.estimate import (
     fixed_cost,
     layout_keys,
@@ -22,7 +29,7 @@ POOL_MARGIN = 3.0
 
 
 @kernel
-def layout_of(sites: Sites, depots: Ints, random: RandomState) -> Ints:
+def layout_of(sites: LayoutSpace, depots: Ints, random: RandomState) -> Ints:
     """The given depots, on some trunk routes."""
     rows = np.zeros((len(depots), 4), np.int64)
     for count in range(len(depots)):
@@ -31,7 +38,9 @@ def layout_of(sites: Sites, depots: Ints, random: RandomState) -> Ints:
 
 
 @kernel
-def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, float, float, float]:
+def describe(
+    sites: LayoutSpace, scratch: Scratch, rows: Ints
+) -> tuple[np.uint64, float, float, float]:
     """A layout's key, its fixed cost, the most demand that it can serve, and its broken rules."""
     key = layout_keys(sites, rows, len(rows))[1]
     cost, breaches = fixed_cost(sites, scratch, rows, len(rows))
@@ -40,10 +49,10 @@ def describe(sites: Sites, scratch: Scratch, rows: Ints) -> tuple[np.uint64, flo
 
 @kernel
 def anneal_layouts(
-    sites: Sites,
+    sites: LayoutSpace,
     items: Items,
     scratch: Scratch,
-    pool: Pool,
+    pool: LayoutPool,
     start: Ints,
     steps: int,
     first_temperature: float,
@@ -80,7 +89,13 @@ def copy_rows(source: Ints, target: Ints, count: int) -> None:
 
 @step
 def estimate(
-    sites: Sites, items: Items, scratch: Scratch, pool: Pool, rows: Ints, count: int, cutoff: float
+    sites: LayoutSpace,
+    items: Items,
+    scratch: Scratch,
+    pool: LayoutPool,
+    rows: Ints,
+    count: int,
+    cutoff: float,
 ) -> float:
     """A layout's estimated cost, or infinity once that is known to pass `cutoff`."""
     if count < max(sites.min_open, 1):
@@ -115,7 +130,7 @@ def estimate(
 
 
 @step
-def is_tried(pool: Pool, key: np.uint64, fixed: float) -> bool:
+def is_tried(pool: LayoutPool, key: np.uint64, fixed: float) -> bool:
     low, high = 0, len(pool.tried_keys)
     while low < high:
         middle = (low + high) // 2
@@ -126,7 +141,7 @@ def is_tried(pool: Pool, key: np.uint64, fixed: float) -> bool:
 
 
 @step
-def entry_to_replace(pool: Pool, bucket_key: np.uint64, key: np.uint64) -> int:
+def entry_to_replace(pool: LayoutPool, bucket_key: np.uint64, key: np.uint64) -> int:
     """In the bucket: the same layout, or else the dearest."""
     first = WAYS * int(np.int64(bucket_key % np.uint64(len(pool.keys) // WAYS)))
     dearest = first

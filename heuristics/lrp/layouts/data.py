@@ -25,7 +25,7 @@ CANDIDATE = record(
 )
 
 
-class Sites(NamedTuple):
+class LayoutSpace(NamedTuple):
     """The choice to be made."""
 
     depots: Records
@@ -65,7 +65,7 @@ class Scratch(NamedTuple):
     work: Ints  # one number: the elementary steps so far, a measure of time that repeats
 
 
-class Pool(NamedTuple):
+class LayoutPool(NamedTuple):
     """The best layouts met, in buckets by their set of depots."""
 
     rows: NDArray[np.int32]  # [entry, row, column]
@@ -77,7 +77,7 @@ class Pool(NamedTuple):
     tried_costs: Floats
 
 
-def new_scratch(sites: Sites, count: int) -> Scratch:
+def new_scratch(sites: LayoutSpace, count: int) -> Scratch:
     """Room to estimate layouts for `count` items."""
     depots = len(sites.depots)
     rooms = 2 * depots + len(sites.sources)
@@ -97,10 +97,10 @@ def new_scratch(sites: Sites, count: int) -> Scratch:
     )
 
 
-def new_pool(sites: Sites, wanted: int, tried: dict[int, float]) -> Pool:
+def new_pool(sites: LayoutSpace, wanted: int, tried: dict[int, float]) -> LayoutPool:
     entries = WAYS * (wanted + 8)
     keys = sorted(tried)
-    return Pool(
+    return LayoutPool(
         rows=np.zeros((entries, sites.max_open, 4), np.int32),
         sizes=np.zeros(entries, np.int64),
         keys=np.zeros(entries, np.uint64),

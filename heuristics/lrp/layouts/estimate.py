@@ -10,8 +10,8 @@ from hybrid_lrp.heuristics.lrp.layouts.data import (
     TOUR,
     VEHICLE,
     Items,
+    LayoutSpace,
     Scratch,
-    Sites,
 )
 from hybrid_lrp.heuristics.routing.rules import of_depot, of_stop, trunk_excess
 from hybrid_lrp.heuristics.routing.segments import via
@@ -31,7 +31,7 @@ def tour_end(rows: Ints, count: int, first: int) -> int:
 
 
 @step
-def fixed_cost(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> tuple[float, float]:
+def fixed_cost(sites: LayoutSpace, scratch: Scratch, rows: Ints, count: int) -> tuple[float, float]:
     """Openings and trunk routes: their cost, and how many rules they break whatever the loads.
 
     Leaves the layout's capacities in `scratch`.
@@ -63,7 +63,7 @@ def fixed_cost(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> tuple[
 
 @hot
 def trunk_route_cost(
-    sites: Sites, scratch: Scratch, rows: Ints, first: int, end: int
+    sites: LayoutSpace, scratch: Scratch, rows: Ints, first: int, end: int
 ) -> tuple[float, float]:
     depots, trunk = len(sites.depots), sites.trunk
     source, truck = rows[first, SOURCE], trunk.vehicles[rows[first, VEHICLE]]
@@ -90,7 +90,7 @@ def trunk_route_cost(
 
 
 @hot
-def sources_cost(sites: Sites, scratch: Scratch) -> tuple[float, float]:
+def sources_cost(sites: LayoutSpace, scratch: Scratch) -> tuple[float, float]:
     cost = breaches = opened = 0.0
     for number in range(len(sites.sources)):
         source, index = sites.sources[number], 2 * len(sites.depots) + number
@@ -105,7 +105,7 @@ def sources_cost(sites: Sites, scratch: Scratch) -> tuple[float, float]:
 
 
 @step
-def most_served(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> float:
+def most_served(sites: LayoutSpace, scratch: Scratch, rows: Ints, count: int) -> float:
     """The demand that the capacities in `scratch` let through."""
     total = 0.0
     if not sites.has_trunk:
@@ -127,7 +127,7 @@ def most_served(sites: Sites, scratch: Scratch, rows: Ints, count: int) -> float
 
 
 @step
-def nearest_cost(sites: Sites, items: Items, scratch: Scratch) -> float:
+def nearest_cost(sites: LayoutSpace, items: Items, scratch: Scratch) -> float:
     """Serve each item from its cheapest open depot, whatever the capacities."""
     cost = 0.0
     for item in range(len(items.demand)):
@@ -144,7 +144,9 @@ def nearest_cost(sites: Sites, items: Items, scratch: Scratch) -> float:
 
 
 @step
-def relief_cost(sites: Sites, items: Items, scratch: Scratch, rows: Ints, count: int) -> float:
+def relief_cost(
+    sites: LayoutSpace, items: Items, scratch: Scratch, rows: Ints, count: int
+) -> float:
     """What it adds to move demand off each overloaded depot, trunk route and source."""
     levels, cost = 3 if sites.has_trunk else 1, 0.0
     for level in range(levels):
@@ -221,7 +223,7 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 
 @step
-def layout_keys(sites: Sites, rows: Ints, count: int) -> tuple[np.uint64, np.uint64]:
+def layout_keys(sites: LayoutSpace, rows: Ints, count: int) -> tuple[np.uint64, np.uint64]:
     """Hashes of the set of depots, and of that with its trunk routes, whatever their order."""
     depots = whole = tour = np.uint64(0)
     for row in range(count):

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from hybrid_lrp.heuristics.lrp.layouts.data import Items, Sites
-from hybrid_lrp.heuristics.lrp.problem import Problem
+from hybrid_lrp.heuristics.lrp.layouts.data import Items, LayoutSpace
+from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.routing.state import Tours
 from hybrid_lrp.instances.arrays import Floats, Ints
 
 MOST_ITEMS = 1_000
 
 
-def stop_items(problem: Problem, radial_weight: float) -> Items:
+def stop_items(problem: RoutedProblem, radial_weight: float) -> Items:
     """Each stop pays its share of a vehicle's drive out and back."""
     costs = problem.radial_costs(problem.all_stops, radial_weight)
     demand = problem.leg.depot_demand
@@ -21,7 +21,7 @@ def stop_items(problem: Problem, radial_weight: float) -> Items:
     return _items(problem, costs, demand)
 
 
-def route_items(problem: Problem, tours: Tours) -> Items:
+def route_items(problem: RoutedProblem, tours: Tours) -> Items:
     """Each route keeps its loop of stops, and pays the cheapest detour to the depot."""
     leg, stops, starts = problem.leg, tours.stops, tours.starts[:-1]
     following = np.roll(stops, -1)
@@ -42,7 +42,7 @@ def route_items(problem: Problem, tours: Tours) -> Items:
     return _items(problem, costs, np.concatenate([demand, leg.depot_demand[hosted]]))
 
 
-def _items(problem: Problem, costs: Floats, demand: Floats) -> Items:
+def _items(problem: RoutedProblem, costs: Floats, demand: Floats) -> Items:
     above_cheapest = np.ascontiguousarray(costs - costs.min(axis=0))
     ordinary = np.max(above_cheapest, where=above_cheapest < problem.barring_cost / 2, initial=0.0)
     return Items(
@@ -55,7 +55,7 @@ def _items(problem: Problem, costs: Floats, demand: Floats) -> Items:
     )
 
 
-def dearest_site(sites: Sites) -> float:
+def dearest_site(sites: LayoutSpace) -> float:
     matrix, trucks = sites.trunk.matrix, sites.trunk.vehicles
     longest = np.max(matrix, where=np.isfinite(matrix), initial=0.0)
     trunk = np.max(trucks["fixed_cost"] + 2 * longest * trucks["cost_per_distance"], initial=0.0)
@@ -63,7 +63,7 @@ def dearest_site(sites: Sites) -> float:
     return float(trunk + opening)
 
 
-def _clusters(problem: Problem) -> tuple[Ints, Ints]:
+def _clusters(problem: RoutedProblem) -> tuple[Ints, Ints]:
     """The stops in an order that keeps each cluster together, and where each cluster starts."""
     neighbours = problem.network.neighbours
     size = -(-len(neighbours) // MOST_ITEMS)

@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE, Sites
+from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, SOURCE, TOUR, VEHICLE, LayoutSpace
 from hybrid_lrp.heuristics.lrp.layouts.estimate import NONE, tour_end
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.solver.kernels import hot, step
@@ -12,7 +12,7 @@ FAR = 1e100  # for a missing lane, so that differences of lengths stay numbers
 
 
 @step
-def change_layout(sites: Sites, rows: Ints, count: int, random: RandomState) -> int:
+def change_layout(sites: LayoutSpace, rows: Ints, count: int, random: RandomState) -> int:
     if sites.has_trunk and count > 0 and uniform(random) < 0.5:
         change_trunk(sites, rows, count, random)
         return count
@@ -43,7 +43,7 @@ def row_of(rows: Ints, count: int, depot: int) -> int:
 
 @step
 def pick_depot(
-    sites: Sites, rows: Ints, count: int, centre: int, is_open: bool, random: RandomState
+    sites: LayoutSpace, rows: Ints, count: int, centre: int, is_open: bool, random: RandomState
 ) -> int:
     """An open or a closed depot, more likely one that resembles `centre`."""
     depots = len(sites.depots)
@@ -69,7 +69,7 @@ def delete_row(rows: Ints, count: int, row: int) -> int:
 
 
 @step
-def place(sites: Sites, rows: Ints, count: int, depot: int, random: RandomState) -> int:
+def place(sites: LayoutSpace, rows: Ints, count: int, depot: int, random: RandomState) -> int:
     """Open a depot: on the nearest trunk route, on a random one, or on one of its own."""
     chance = uniform(random)
     if sites.has_trunk and count > 0 and chance < 0.75:
@@ -85,7 +85,7 @@ def place(sites: Sites, rows: Ints, count: int, depot: int, random: RandomState)
 
 
 @step
-def join_tour(sites: Sites, rows: Ints, count: int, depot: int, tour: int) -> int:
+def join_tour(sites: LayoutSpace, rows: Ints, count: int, depot: int, tour: int) -> int:
     """Insert a depot where it adds least length, on the given trunk route or on any."""
     least, position, beside = math.inf, 0, 0
     for row in range(count):
@@ -110,7 +110,7 @@ def join_tour(sites: Sites, rows: Ints, count: int, depot: int, tour: int) -> in
 
 
 @step
-def pick_source(sites: Sites, rows: Ints, count: int, depot: int, random: RandomState) -> int:
+def pick_source(sites: LayoutSpace, rows: Ints, count: int, depot: int, random: RandomState) -> int:
     """The nearest of a few, drawn from those in use or from all."""
     is_in_use = count > 0 and uniform(random) < 0.6
     least, chosen = math.inf, 0
@@ -125,7 +125,7 @@ def pick_source(sites: Sites, rows: Ints, count: int, depot: int, random: Random
 
 
 @step
-def change_trunk(sites: Sites, rows: Ints, count: int, random: RandomState) -> None:
+def change_trunk(sites: LayoutSpace, rows: Ints, count: int, random: RandomState) -> None:
     row, other = below(random, count), below(random, count)
     kind = below(random, 10)
     if kind < 3:
@@ -154,7 +154,7 @@ def change_trunk(sites: Sites, rows: Ints, count: int, random: RandomState) -> N
 
 
 @step
-def reinsert(sites: Sites, rows: Ints, count: int, depot: int) -> None:
+def reinsert(sites: LayoutSpace, rows: Ints, count: int, depot: int) -> None:
     """Move a depot to its best place on its own trunk route."""
     row = row_of(rows, count, depot)
     tour = rows[row, TOUR]
@@ -170,7 +170,7 @@ def reverse(rows: Ints, first: int, last: int) -> None:
 
 
 @step
-def merge_tours(sites: Sites, rows: Ints, count: int, ended: int, kept: int) -> None:
+def merge_tours(sites: LayoutSpace, rows: Ints, count: int, ended: int, kept: int) -> None:
     row = 0
     while row < count and ended != kept:
         if rows[row, TOUR] == ended:
@@ -181,7 +181,9 @@ def merge_tours(sites: Sites, rows: Ints, count: int, ended: int, kept: int) -> 
 
 
 @step
-def change_source(sites: Sites, rows: Ints, count: int, row: int, random: RandomState) -> None:
+def change_source(
+    sites: LayoutSpace, rows: Ints, count: int, row: int, random: RandomState
+) -> None:
     """Give one trunk route, or all those of its source, another source."""
     source = pick_source(sites, rows, count, rows[row, DEPOT], random)
     column = TOUR if uniform(random) < 0.6 else SOURCE

@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.heuristics.lrp.layouts.anneal import anneal_layouts, describe, layout_of
-from hybrid_lrp.heuristics.lrp.layouts.data import DEPOT, Items, Pool, Sites, new_pool, new_scratch
+from hybrid_lrp.heuristics.lrp.layouts.data import (
+    DEPOT,
+    Items,
+    LayoutPool,
+    LayoutSpace,
+    new_pool,
+    new_scratch,
+)
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.solver.random import random_state
 
@@ -35,12 +42,12 @@ def plain_rows(depots: Ints) -> Ints:
     return rows
 
 
-def described(sites: Sites, rows: Ints) -> Layout:
+def described(sites: LayoutSpace, rows: Ints) -> Layout:
     key, cost, _, _ = describe(sites, new_scratch(sites, 0), rows)
     return Layout(rows, int(key), cost)
 
 
-def without_depot(sites: Sites, layout: Layout, depot: int) -> Layout | None:
+def without_depot(sites: LayoutSpace, layout: Layout, depot: int) -> Layout | None:
     """None if too few depots would be left, or if its trunk route cannot do without it."""
     rows = layout.rows[layout.depots != depot]
     if len(rows) < max(sites.min_open, 1):
@@ -49,12 +56,12 @@ def without_depot(sites: Sites, layout: Layout, depot: int) -> Layout | None:
     return None if breaches else Layout(rows, int(key), cost)
 
 
-def spare_capacity(sites: Sites, layout: Layout, demand: float) -> float:
+def spare_capacity(sites: LayoutSpace, layout: Layout, demand: float) -> float:
     return max(0.0, describe(sites, new_scratch(sites, 0), layout.rows)[2] - demand)
 
 
 def propose(
-    sites: Sites,
+    sites: LayoutSpace,
     items: Items,
     start: Layout | None,
     tried: dict[int, float],
@@ -64,30 +71,30 @@ def propose(
     should_stop: Callable[[], bool],
 ) -> list[Layout]:
     """Up to `wanted` layouts, best estimate first, for the work of `effort` routing iterations."""
-    walker = _Walker(sites, items, new_pool(sites, wanted, tried), seeds, should_stop)
+    walk = _LayoutWalk(sites, items, new_pool(sites, wanted, tried), seeds, should_stop)
     draws = np.random.default_rng(seeds)
-    origin = walker.greedy_layout() if start is None else start.rows
+    origin = walk.greedy_layout() if start is None else start.rows
     scale = _cost_per_depot(sites, items, origin)
     choices = len(sites.depots) + len(sites.sources) + sites.has_trunk * len(origin)
     full_walk = 6 * choices * (len(origin) + 4)
-    walker.walk(origin, 20, scale * 1e-3)
-    while (steps := min(full_walk, walker.steps_within(effort))) >= 20 and not should_stop():
+    walk.walk(origin, 20, scale * 1e-3)
+    while (steps := min(full_walk, walk.steps_within(effort))) >= 20 and not should_stop():
         # A walk that is cut short has no time to cool down from a great heat.
         heat = scale * 0.3 * 0.05 ** draws.random() * steps / full_walk
-        if walker.pooled < wanted and steps == full_walk and draws.random() < 0.5:
+        if walk.pooled < wanted and steps == full_walk and draws.random() < 0.5:
             heat *= max(1.0, 10 * items.prohibitive / heat) ** draws.random()  # roam for more
-        reached = walker.walk(origin, steps, heat)
+        reached = walk.walk(origin, steps, heat)
         if start is None and draws.random() < 0.5:
-            origin = best[0].rows if (best := walker.best(1)) else reached
-    return walker.best(wanted)
+            origin = best[0].rows if (best := walk.best(1)) else reached
+    return walk.best(wanted)
 
 
-class _Walker:
+class _LayoutWalk:
     def __init__(
         self,
-        sites: Sites,
+        sites: LayoutSpace,
         items: Items,
-        pool: Pool,
+        pool: LayoutPool,
         seeds: Sequence[int],
         should_stop: Callable[[], bool],
     ) -> None:
@@ -130,13 +137,13 @@ class _Walker:
         ]
 
 
-def _cost_per_depot(sites: Sites, items: Items, rows: Ints) -> float:
+def _cost_per_depot(sites: LayoutSpace, items: Items, rows: Ints) -> float:
     depots = rows[:, DEPOT]
     serving = items.cost[depots].min(axis=0).sum() if len(depots) else 0.0
     return float((described(sites, rows).fixed_cost + serving) / max(len(rows), 1)) or 1.0
 
 
-def greedy_depots(sites: Sites, items: Items) -> Ints:
+def greedy_depots(sites: LayoutSpace, items: Items) -> Ints:
     """Open, in turn, the depot that serves some of the remaining demand at the least unit cost."""
     depots = sites.depots
     left = np.maximum(items.demand, 1e-9 * (items.total_demand or 1.0))

@@ -5,9 +5,9 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.heuristics.lrp import first_feasible
-from hybrid_lrp.heuristics.lrp.candidate import Trial
-from hybrid_lrp.heuristics.lrp.plans import candidate_of, plan_of, problem_of
-from hybrid_lrp.heuristics.lrp.race.track import Track
+from hybrid_lrp.heuristics.lrp.candidate import Trial, candidate_of, plan_of
+from hybrid_lrp.heuristics.lrp.context import SearchContext
+from hybrid_lrp.heuristics.lrp.problem import problem_of
 from hybrid_lrp.heuristics.routing.anneal import Tuning
 from hybrid_lrp.instances.solver.run import Run
 
@@ -23,12 +23,12 @@ DELIVERY = lrp.Route("delivery", "van", "busy", ["shop"])
 
 def best_from(instance, routes, sources=()):
     """The open depots and the true cost of the best plan, given one with every depot open."""
-    track = Track(problem_of(instance), Run(iterations=1_000), Tuning())
+    search = SearchContext(problem_of(instance), Run(iterations=1_000), Tuning())
     plan = lrp.Plan(sources=list(sources), facilities=["busy", "cheap", "dear"], routes=routes)
-    track.attempt([Trial(candidate_of(track.problem, plan), 0, 0.0)])
-    best = plan_of(track.problem, track.best)
+    search.attempt([Trial(candidate_of(search.problem, plan), 0, 0.0)])
+    best = plan_of(search.problem, search.incumbent)
     checked = lrp.check(instance, best)
-    assert checked.feasible and track.best.cost == pytest.approx(checked.objective)
+    assert checked.feasible and search.incumbent.cost == pytest.approx(checked.objective)
     return list(best.facilities), checked.objective
 
 

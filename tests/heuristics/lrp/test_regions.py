@@ -6,13 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hybrid_lrp as lrp
-from hybrid_lrp.heuristics.lrp import regions
-from hybrid_lrp.heuristics.lrp.candidate import Trial
-from hybrid_lrp.heuristics.lrp.plans import candidate_of, plan_of, problem_of
-from hybrid_lrp.heuristics.lrp.race import race
-from hybrid_lrp.heuristics.lrp.race.track import Track
-from hybrid_lrp.heuristics.lrp.regions.carving import Carver
-from hybrid_lrp.heuristics.lrp.regions.region import merged
+from hybrid_lrp.heuristics.lrp import decomposition
+from hybrid_lrp.heuristics.lrp.candidate import Trial, candidate_of, plan_of
+from hybrid_lrp.heuristics.lrp.context import SearchContext
+from hybrid_lrp.heuristics.lrp.evolution import halve_and_evolve
+from hybrid_lrp.heuristics.lrp.problem import problem_of
+from hybrid_lrp.heuristics.lrp.regions import RegionCutter, merged
 from hybrid_lrp.heuristics.routing.anneal import Tuning
 from hybrid_lrp.instances.solver.run import Run
 from tests.strategies import build, draw_document
@@ -28,12 +27,17 @@ def assert_regions_fit_together(instance, size, seed):
         return
     problem = problem_of(instance)
     plan = candidate_of(problem, before.plan)
-    parts = Carver(problem, seed).carve(plan, 3, size)
+    parts = RegionCutter(problem, seed).cut(plan, 3, size)
     old = [
-        race(Track(p.problem, Run(iterations=1), Tuning(), may_relocate=False), [p.start])
+        halve_and_evolve(
+            SearchContext(p.problem, Run(iterations=1), Tuning(), may_relocate=False), [p.start]
+        )
         for p in parts
     ]
-    new = [race(Track(p.problem, Run(iterations=500, seed=seed), Tuning())) for p in parts]
+    new = [
+        halve_and_evolve(SearchContext(p.problem, Run(iterations=500, seed=seed), Tuning()))
+        for p in parts
+    ]
     after = lrp.check(instance, plan_of(problem, merged(problem, plan, parts, new)))
     assert not after.violations
     assert None not in old
@@ -60,14 +64,16 @@ def test_regions_under_odd_rules_fit_together(seed):
 
 @pytest.fixture
 def small_regions(monkeypatch):
-    monkeypatch.setattr(regions, "MOST_STOPS_RACED_WHOLE", 0)
-    monkeypatch.setattr(regions, "REGION", 12)
+    monkeypatch.setattr(decomposition, "MOST_STOPS_SEARCHED_WHOLE", 0)
+    monkeypatch.setattr(decomposition, "REGION", 12)
 
 
 def test_regions_find_the_best_depot_of_each_village(small_regions, monkeypatch):
     """Six villages far apart, each a ring around a cheap depot, with a dear one on the ring."""
     monkeypatch.setattr(  # so that no layout is proposed for the whole
-        regions, "_first_plans", lambda track, starts: track.attempt([Trial(starts[0], 0, 0.0)])
+        decomposition,
+        "_first_plans",
+        lambda search, starts: search.attempt([Trial(starts[0], 0, 0.0)]),
     )
     angles = np.arange(6) * np.pi / 3
     instance = lrp.from_tables(

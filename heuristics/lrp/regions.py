@@ -4,21 +4,38 @@ A region may close a depot that serves it alone, open a near one, and use what a
 spare. No two regions have such a right to one depot. Spare vehicles and openings are shared out.
 """
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid_lrp.heuristics.lrp.candidate import Candidate
 from hybrid_lrp.heuristics.lrp.layouts.proposals import described, plain_rows
-from hybrid_lrp.heuristics.lrp.problem import Problem
-from hybrid_lrp.heuristics.lrp.regions.region import Region
-from hybrid_lrp.heuristics.lrp.tours import chosen, mask_of, nearest_groups, sizes_of, sums_by_route
+from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
+from hybrid_lrp.heuristics.lrp.tours import (
+    chosen,
+    joined,
+    mask_of,
+    nearest_groups,
+    sizes_of,
+    sums_by_route,
+)
 from hybrid_lrp.heuristics.routing.state import NONE, Tours
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.schema import Sites
 
 NEAR_DEPOTS, MOST_NEAR_DEPOTS = 3, 30  # of each stop, and of a region
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    problem: RoutedProblem
+    start: Candidate  # the plan's routes there
+    # Its parts, by their numbers in the whole problem.
+    routes: Bools
+    stops: Ints
+    depots: Ints
 
 
 class Usage(NamedTuple):
@@ -29,7 +46,7 @@ class Usage(NamedTuple):
     vehicles: Ints  # per type
 
 
-class Share(NamedTuple):
+class RegionShare(NamedTuple):
     """One region's part of what can be divided only in whole numbers."""
 
     number: int
@@ -39,8 +56,8 @@ class Share(NamedTuple):
         return np.floor((spare + self.regions - 1 - self.number) / self.regions)
 
 
-class Carver:
-    def __init__(self, problem: Problem, seed: int) -> None:
+class RegionCutter:
+    def __init__(self, problem: RoutedProblem, seed: int) -> None:
         self._problem, self._leg = problem, problem.leg
         self._draws = np.random.default_rng([seed, 2])
         self._turns = np.zeros(len(problem.all_stops))  # how often each stop was in a region
@@ -49,7 +66,7 @@ class Carver:
         near = min(NEAR_DEPOTS, len(costs))
         self._near_depots = costs.argpartition(near - 1, axis=0)[:near].copy()
 
-    def carve(self, plan: Candidate, wanted: int, size: int) -> list[Region]:
+    def cut(self, plan: Candidate, wanted: int, size: int) -> list[Region]:
         """Up to so many regions of about `size` stops, around those that have had fewest turns."""
         groups = self._route_groups(plan.tours, wanted, size)
         self._plan, self._total = plan, self._usage(plan.tours)
@@ -61,7 +78,7 @@ class Carver:
         for number, (group, part, is_owned) in enumerate(zip(groups, parts, owned, strict=True)):
             is_near = self._near(part) & ~is_claimed
             is_claimed |= is_near
-            regions.append(self._region(group, is_owned, is_near, Share(number, len(groups))))
+            regions.append(self._region(group, is_owned, is_near, RegionShare(number, len(groups))))
         return regions
 
     def _route_groups(self, tours: Tours, wanted: int, size: int) -> list[Bools]:
@@ -105,7 +122,7 @@ class Carver:
         is_near = mask_of(np.argsort(-votes, kind="stable")[:MOST_NEAR_DEPOTS], len(votes))
         return (is_near & (votes > 0)) | mask_of(part.depots, len(votes))
 
-    def _region(self, routes: Bools, is_owned: Bools, is_near: Bools, share: Share) -> Region:
+    def _region(self, routes: Bools, is_owned: Bools, is_near: Bools, share: RegionShare) -> Region:
         leg, part = self._leg, chosen(self._plan.tours, routes)
         used, open_count = self._usage(part), self._is_open.sum()
         is_whole = is_owned | (is_near & (self._total.routes == 0))
@@ -121,7 +138,7 @@ class Carver:
             max_open=min(len(depots), len(opened) + int(share.of(leg.max_open - open_count))),
             hosts=np.where(is_whole[depots], small.hosts, NONE),
         )
-        problem = Problem(small)
+        problem = RoutedProblem(small)
         tours = part._replace(
             stops=np.searchsorted(stops, part.stops), depots=np.searchsorted(depots, part.depots)
         )
@@ -141,3 +158,23 @@ class Carver:
             opening_cost=np.where(is_whole, depots.opening_cost, 0.0),
             status=np.where(is_whole, depots.status, "open").astype(object),
         )
+
+
+def merged(
+    problem: RoutedProblem,
+    plan: Candidate,
+    regions: Sequence[Region],
+    solved: Sequence[Candidate | None],
+) -> Candidate:
+    """The plan, with each solved region's depots and routes in place of its old ones."""
+    changes = [(region, best) for region, best in zip(regions, solved, strict=True) if best]
+    is_kept = np.ones(len(plan.tours.depots), bool)
+    for region, _ in changes:
+        is_kept &= ~region.routes
+    tours = chosen(plan.tours, is_kept)
+    is_open = mask_of(plan.layout.depots, len(problem.leg.depots))
+    for region, best in changes:
+        stops, starts, depots, vehicles = best.tours
+        tours = joined(tours, Tours(region.stops[stops], starts, region.depots[depots], vehicles))
+        is_open[region.depots] = mask_of(best.layout.depots, len(region.depots))
+    return Candidate(described(problem.sites, plain_rows(np.flatnonzero(is_open))), tours)

@@ -1,27 +1,25 @@
-"""What all stages of a race share: the budget, the workers, and the best plan so far."""
+"""What all stages of a search share: the budget, the workers, and the incumbent."""
 
 import math
 from collections.abc import Callable, Sequence
 
 from hybrid_lrp.heuristics.lrp.annealer import Annealer
-from hybrid_lrp.heuristics.lrp.candidate import Candidate, Trial
-from hybrid_lrp.heuristics.lrp.idle_depots import without_idle_depots
+from hybrid_lrp.heuristics.lrp.candidate import Candidate, Trial, without_idle_depots
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, spare_capacity
-from hybrid_lrp.heuristics.lrp.problem import Problem
-from hybrid_lrp.heuristics.lrp.race.budget import Budget
-from hybrid_lrp.heuristics.lrp.race.crew import Crew
-from hybrid_lrp.heuristics.lrp.race.scout import Scout
+from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
+from hybrid_lrp.heuristics.lrp.proposer import LayoutProposer
+from hybrid_lrp.heuristics.lrp.work import Budget, WorkerPool
 from hybrid_lrp.heuristics.routing.anneal import Tuning
 from hybrid_lrp.instances.solver.run import Run
 
-# Filling depots exactly takes long, so a layout with no room to spare has this much more luck.
-TIGHT_LUCK = 2.0
+# Filling depots exactly takes long, so a layout with no room to spare has this much more noise.
+TIGHT_NOISE = 2.0
 
 
-class Track:
+class SearchContext:
     def __init__(
         self,
-        problem: Problem,
+        problem: RoutedProblem,
         run: Run,
         tuning: Tuning,
         on_best: Callable[[Candidate], None] = lambda best: None,
@@ -29,10 +27,10 @@ class Track:
     ) -> None:
         self.problem, self.run, self.stops = problem, run, len(problem.all_stops)
         self.tuning = tuning
-        self.best: Candidate | None = None
+        self.incumbent: Candidate | None = None
         self.budget = Budget(run, self.stops + len(problem.leg.depots))
-        self.crew = Crew(run)
-        self.scout = Scout(problem, run, self.crew, self.budget, may_relocate)
+        self.workers = WorkerPool(run)
+        self.proposer = LayoutProposer(problem, run, self.workers, self.budget, may_relocate)
         self._annealer = Annealer(problem, run, tuning)
         self._on_best, self._may_relocate = on_best, may_relocate
         self._tightness: dict[int, float] = {}
@@ -52,29 +50,30 @@ class Track:
             trial = task if isinstance(task, Trial) else task()
             return None if trial is None else self._annealer.improve(trial, seeds)
 
-        results = [result for result in self.crew.map(improve, trials) if result]
+        results = [result for result in self.workers.map(improve, trials) if result]
         self.budget.record(sum(max(result.iterations, 1) for result in results))
-        leader = min(map(self._trimmed, results), key=lambda result: result.cost, default=None)
-        if leader is not None and leader.cost < (self.best.cost if self.best else math.inf):
-            self.best = leader
-            self._on_best(leader)
-            if leader not in results:
-                results.append(leader)
+        cheapest = min(map(self._trimmed, results), key=lambda result: result.cost, default=None)
+        to_beat = self.incumbent.cost if self.incumbent else math.inf
+        if cheapest is not None and cheapest.cost < to_beat:
+            self.incumbent = cheapest
+            self._on_best(cheapest)
+            if cheapest not in results:
+                results.append(cheapest)
         return results
 
-    def luck(self, iterations: float) -> float:
+    def noise(self, iterations: float) -> float:
         """By how much so many iterations may well miss a layout's best cost."""
         stops = self.stops
         return self.problem.stop_cost * math.sqrt(stops) * (stops / max(iterations, 1)) ** 0.3
 
     def tightness(self, layout: Layout) -> float:
-        """The further luck, as a multiple, of a layout whose depots are nearly full."""
+        """The further noise, as a multiple, of a layout whose depots are nearly full."""
         if layout.key not in self._tightness:
             demand = self.problem.leg.depot_demand
             spare = spare_capacity(self.problem.sites, layout, demand.sum())
             half_stops = len(layout.rows) * demand.mean() / 2
             tightness = math.exp(-spare / half_stops) if half_stops else 0.0
-            self._tightness[layout.key] = TIGHT_LUCK * tightness
+            self._tightness[layout.key] = TIGHT_NOISE * tightness
         return self._tightness[layout.key]
 
     def _trimmed(self, result: Candidate) -> Candidate:

@@ -1,14 +1,23 @@
-"""The work left, in iterations, whether the limit was given in iterations or in seconds."""
+"""The work left in a search, and the threads that do it."""
 
+import itertools
 import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 from hybrid_lrp.instances.solver.run import Run
 
 GUESSED_RATE = 250_000  # iterations a second for each worker, until one is measured
 PACE_INTERVAL = 0.1  # seconds
 
+Task = TypeVar("Task")
+Done = TypeVar("Done")
+
 
 class Budget:
+    """The work left, in iterations, whether the limit was given in iterations or in seconds."""
+
     def __init__(self, run: Run, size: int) -> None:
         self._run = run
         self.iterations = 0  # of the routing kernel, so far
@@ -45,3 +54,27 @@ class Budget:
             if left_then is not None:
                 self._rate = (self._rate + (left_then - self.most_left) / (now - then)) / 2
             self._last_measured = now, self.most_left
+
+
+class WorkerPool:
+    """Threads whose results do not depend on which of them takes which task."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._threads = ThreadPoolExecutor(run.workers)
+        self._tickets = itertools.count()
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, error: Any, *_: Any) -> None:
+        if error is not None:
+            self._run.stop()
+        self._threads.shutdown()
+
+    def map(self, work: Callable[[Task, Sequence[int]], Done], tasks: Sequence[Task]) -> list[Done]:
+        """`work(task, seeds)` for each task, with seeds that no other task gets."""
+        seeds = [(self._run.seed, next(self._tickets)) for _ in tasks]
+        if self._run.workers == 1:
+            return list(map(work, tasks, seeds))
+        return list(self._threads.map(work, tasks, seeds))

@@ -1,4 +1,4 @@
-"""Finds entrants for the race, and remembers which layouts have had their turn."""
+"""Proposes new candidates, and remembers which layouts have been tried."""
 
 import itertools
 import math
@@ -10,10 +10,9 @@ from hybrid_lrp.heuristics.lrp.candidate import Candidate
 from hybrid_lrp.heuristics.lrp.layouts.data import Items
 from hybrid_lrp.heuristics.lrp.layouts.items import route_items, stop_items
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
-from hybrid_lrp.heuristics.lrp.problem import Problem
-from hybrid_lrp.heuristics.lrp.race.budget import Budget
-from hybrid_lrp.heuristics.lrp.race.crew import Crew
+from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.lrp.tours import chosen, mask_of, stops_on, sums_by_route
+from hybrid_lrp.heuristics.lrp.work import Budget, WorkerPool
 from hybrid_lrp.instances.solver.run import Run
 
 # The first estimate is rough, so it is made with more and with less weight on distance too.
@@ -24,12 +23,17 @@ ROOMIER_SHARE = 0.005  # of the open depots, rounded up
 Estimate = tuple[Items, Layout | None]  # with the layout to walk from
 
 
-class Scout:
+class LayoutProposer:
     def __init__(
-        self, problem: Problem, run: Run, crew: Crew, budget: Budget, may_relocate: bool
+        self,
+        problem: RoutedProblem,
+        run: Run,
+        workers: WorkerPool,
+        budget: Budget,
+        may_relocate: bool,
     ) -> None:
         self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
-        self._problem, self._run, self._crew, self._budget = problem, run, crew, budget
+        self._problem, self._run, self._workers, self._budget = problem, run, workers, budget
         self._may_relocate = may_relocate
         self._draws = np.random.default_rng(run.seed)
 
@@ -115,7 +119,7 @@ class Scout:
             share = effort / len(estimates)
             return propose(sites, *estimate, self.tried, wanted, share, seeds, should_stop)
 
-        lists = self._crew.map(search, estimates)
+        lists = self._workers.map(search, estimates)
         self._budget.spend(effort)
         picked: list[tuple[Layout, int]] = []
         for layouts in itertools.zip_longest(*lists):
