@@ -45,7 +45,7 @@ def build_network(leg: Leg) -> Network:
         least_fixed_cost=float(leg.fleet.fixed_cost.min()),
         least_rate=float(leg.fleet.cost_per_distance.min()),
         most_capacity=float(vehicles["capacity"].max()),
-        is_rich=any(getattr(leg, name).any() for name in rules.ORDERED),
+        is_rich=bool(leg.features & rules.ORDERED),
         is_debugged=os.environ.get("HYBRID_LRP_DEBUG") == "1",
     )
 

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.features import FORMAT_1, Features
 from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg, longest_route
 from hybrid_lrp.instances.solver.kernels import hot
 from hybrid_lrp.instances.solver.legs import Leg
 
 KEEPS = FORMAT_1
-# The arrays of a `Leg` whose effect depends on the order of the stops. Where one is filled, the
-# kernel's rich variant keeps each stop's head and tail segment. The plain one keeps only sums.
-ORDERED: tuple[str, ...] = ()
+# The features that depend on the order of the stops. For a leg with one, the kernel's rich variant
+# keeps each stop's head and tail segment. The plain one keeps only each route's sums.
+ORDERED: Features = frozenset()
 
 # What `amounts` hold: the true cost, then by how much each kind of soft rule is broken.
 AMOUNTS = 5

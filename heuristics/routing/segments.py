@@ -73,7 +73,7 @@ def add_to_sums(network: Network, route: Any, stop: int, sign: int) -> None:
 @hot
 def refresh(network: Network, state: State, partials: Floats | None, route: Any) -> None:
     """To be called once a route's links have changed."""
-    if partials is not None:
+    if partials is not None and route.size > 0:
         join_heads_and_tails(network, state, partials, route)
 
 

@@ -71,11 +71,12 @@ def _repeatably(instance: Instance, run: Run) -> Outcome:
 
 def _side_by_side(instance: Instance, run: Run) -> Outcome:
     both = run.stage()
+    head_start = _share(both, HEAD_START_SHARE)
 
     def bound() -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
         try:
-            _wait_for_a_plan(_share(both, HEAD_START_SHARE))
+            _wait_for_a_plan(head_start)
             outcome = _improve_bound(instance, both.stage(workers=1))
         finally:
             if outcome.infeasible:
@@ -86,6 +87,7 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
         bounding = thread.submit(bound)
         try:
             found = _run("search", instance, both.stage(workers=run.workers - 1))
+            head_start.stop()  # the search may have ended without a plan
             return _joined(found, bounding.result())
         finally:
             both.stop()

@@ -13,6 +13,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.solver.run import FalseProofWarning, Outcome
+from hybrid_lrp.methods import auto
 from hybrid_lrp.methods.table import Method
 from hybrid_lrp.results.wording import gap_phrase
 from hybrid_lrp.solving import solve as solving
@@ -30,8 +31,15 @@ TINY_PLAN = lrp.Plan(facilities=["F1"], routes=[lrp.Route("delivery", "van", "F1
 
 
 @each_case(*PROBLEMS)
-def test_auto_settles_each_case(case):
+def test_auto_settles_each_case(case, monkeypatch):
+    """The exact model would settle them all first, so on most it is held back."""
+    is_held_back = not case.name.endswith(("0", "5"))
+    if is_held_back:
+        monkeypatch.setattr(auto, "is_tiny", lambda instance: False)
+        monkeypatch.setattr(auto, "MODEL_SIZE_PER_SECOND", 0)
     result = lrp.solve(case.instance, time_limit=300, workers=2)
+    if is_held_back and case.instance.is_routed:
+        assert result.bound_method != "mip"
     if case.objective is None:
         assert result.status == "infeasible" and result.reason
     else:

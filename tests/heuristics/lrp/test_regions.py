@@ -20,11 +20,13 @@ from tests.support import quick_solve
 FEATURES = ["hosts", "emergencies", "mixed-fleet", "route-limits", "asymmetric"]
 
 
-def assert_regions_fit_together(instance, size, seed):
+def briefly(instance, seed):
+    return lrp.solve(instance, "search", iterations=1_500, workers=1, seed=seed)
+
+
+def assert_regions_fit_together(instance, before, size, seed):
     """Each region is solved afresh and briefly, so that it strays far from the plan."""
-    before = lrp.solve(instance, "search", iterations=1_500, workers=1, seed=seed)
-    if before.plan is None or not before.plan.routes:
-        return
+    assert before.plan is not None and before.plan.routes
     problem = problem_of(instance)
     plan = candidate_of(problem, before.plan)
     parts = RegionCutter(problem, seed).cut(plan, 3, size)
@@ -42,6 +44,7 @@ def assert_regions_fit_together(instance, size, seed):
     assert not after.violations
     assert None not in old
     changed = [(a, b) for a, b in zip(old, new, strict=True) if b]
+    assert changed
     assert after.objective <= before.objective + sum(b.cost - a.cost for a, b in changed) + 1e-6
 
 
@@ -53,13 +56,18 @@ def test_regions_of_a_generated_plan_fit_together(features, exactly_open, seed):
     if exactly_open:
         limits = {"min_facilities": exactly_open, "max_facilities": exactly_open + 1}
         instance = instance.with_changes(limits)
-    assert_regions_fit_together(instance, 25, seed)
+    assert_regions_fit_together(instance, briefly(instance, seed), 25, seed)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_regions_under_odd_rules_fit_together(seed):
-    instance = build(draw_document("location-routing", seed, customers=9, facilities=5))
-    assert_regions_fit_together(instance, 2 + seed % 4, seed)
+def test_regions_under_odd_rules_fit_together():
+    routed = 0
+    for seed in range(60):
+        instance = build(draw_document("location-routing", seed, customers=9, facilities=5))
+        before = briefly(instance, seed)
+        if before.plan and before.plan.routes:
+            assert_regions_fit_together(instance, before, 2 + seed % 4, seed)
+            routed += 1
+    assert routed >= 30  # the others have no plan, or no customer to route
 
 
 @pytest.fixture
@@ -102,7 +110,7 @@ def test_regions_find_the_best_depot_of_each_village(small_regions, monkeypatch)
 def test_regions_repeat_with_two_workers(small_regions):
     instance = lrp.generate("location-routing", customers=60, facilities=8, seed=2)
     first, second = (quick_solve(instance, "search", workers=2) for _ in range(2))
-    assert first.plan == second.plan
+    assert first.plan is not None and first.plan == second.plan
 
 
 def test_a_plan_comes_early_where_the_cheapest_depots_cannot_be_packed(small_regions):
