@@ -49,12 +49,15 @@ def test_any_plan_gets_an_answer_in_strict_json(problem, plan, data):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_no_optimum_survives_the_loss_of_a_delivery(problem):
-    for case in (case for case in cases(problem) if case.plan):
-        for name in ("routes", "flows"):
-            entries = getattr(case.plan, name)
-            for gone in (entry for entry in entries if entry.leg == "delivery"):
-                rest = [entry for entry in entries if entry is not gone]
-                assert not audit(case.instance, replace(case.plan, **{name: rest})).feasible
+    survivals = [
+        audit(case.instance, replace(case.plan, **{name: entries[:i] + entries[i + 1 :]})).feasible
+        for case in cases(problem)
+        if case.plan
+        for name, entries in (("routes", case.plan.routes), ("flows", case.plan.flows))
+        for i, entry in enumerate(entries)
+        if entry.leg == "delivery"
+    ]
+    assert set(survivals) == {False}
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

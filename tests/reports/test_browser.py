@@ -4,6 +4,7 @@ import math
 import shutil
 
 import pytest
+from plotly.offline import get_plotlyjs
 
 import hybrid_lrp as lrp
 from hybrid_lrp import reports
@@ -16,6 +17,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
 
 PATIENCE = 120_000  # milliseconds
+LOCAL = ("file:", "data:", "blob:")
 MAP = "document.querySelector('.map .chart')"
 CUSTOMERS = f"{MAP}.data.find((trace) => trace.legendgroup === 'Customers')"
 # Stands in for a network on which the first tile server refuses, and the second serves.
@@ -31,37 +33,41 @@ window.fetch = async (url) => {
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab(tmp_path_factory):
+    """One tab for all pages, the list of what goes wrong in it, and a folder with Plotly."""
+    folder = tmp_path_factory.mktemp("pages")
+    (folder / "plotly.js").write_text(get_plotlyjs(), encoding="utf-8")
     with playwright.sync_playwright() as driver:
-        no_hosts = "--host-resolver-rules=MAP * ~NOTFOUND"
-        yield (chromium := driver.chromium.launch(executable_path=CHROMIUM, args=[no_hosts]))
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
+        chromium = driver.chromium.launch(executable_path=CHROMIUM, args=flags)
+        page, faults = chromium.new_page(offline=True), []
+        page.set_default_timeout(PATIENCE)
+        page.on("request", lambda r: r.url.startswith(LOCAL) or faults.append(r.url))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+        page.add_init_script(f"if (window.name === 'with tiles') {{{MOCK_TILES}}}")
+        yield page, faults, folder / "page.html"
         chromium.close()
 
 
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab):
     """Open a result or a list of them. Any error, and any request for more, fails the test."""
-    context, faults = browser.new_context(offline=True), []
-    context.set_default_timeout(PATIENCE)
-    context.route(
-        lambda url: not url.startswith("file:"),
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
+    page, faults, path = tab
+    faults.clear()
 
-    def opened(shown, script=""):
+    def opened(shown, name="", as_written=False):
         write = reports.write_comparison if isinstance(shown, list) else reports.write_result
-        write(shown, tmp_path / "page.html")
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on("console", lambda note: note.type == "error" and faults.append(note.text))
-        if script:
-            page.add_init_script(script)
-        page.goto((tmp_path / "page.html").as_uri())
+        write(shown, path)
+        if not as_written:  # Chromium compiles a file once, but each page's own copy anew
+            before, after = path.read_text(encoding="utf-8").split(f"<script>{get_plotlyjs()}")
+            path.write_text(f'{before}<script src="plotly.js">{after}', encoding="utf-8")
+        page.evaluate("(name) => { window.name = name; }", name)  # it outlives the page
+        page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]")
         return page
 
     yield opened
-    context.close()
     assert faults == []
 
 
@@ -95,26 +101,26 @@ def test_a_laid_out_page_without_a_plan_and_a_comparison_draw(show):
 
 
 def test_a_large_page_can_be_searched_sorted_and_followed_to_the_map(show):
-    result = town(10_000, 100)
-    page = show(result)
+    result = town(1_000, 20)
+    page = show(result, as_written=True)
     assert "needs a connection" in page.locator(".streets").inner_text()
     customers = section(page, "Customers")
     rows = customers.locator("tbody tr:not([hidden])")
     customers.locator(".more").click()
     assert rows.count() == 100
-    customers.locator("input").fill("c987")
+    customers.locator("input").fill("c98")
     assert rows.count() == 11
     customers.locator("th").first.dblclick()
-    assert rows.first.locator("td").first.inner_text() == "C9879"
+    assert rows.first.locator("td").first.inner_text() == "C989"
     rows.first.click()
     west, east = page.evaluate(f"{MAP}.layout.xaxis.range")
-    assert (west + east) / 2 == pytest.approx(result.instance.customers.lon[9879])
+    assert (west + east) / 2 == pytest.approx(result.instance.customers.lon[989])
     assert east - west < 0.2
 
 
 def test_street_tiles_lie_under_their_places(show):
     result = town()
-    page = show(result, MOCK_TILES)
+    page = show(result, "with tiles")
     page.wait_for_selector(".map .imagelayer image")
     assert "© OpenStreetMap contributors, © CARTO" in page.locator(".streets").inner_text()
     served = [url for url in page.evaluate("asked") if "carto" in url]

@@ -147,7 +147,9 @@ def test_pictures_show_users_text_as_typed(tmp_path):
 def test_the_png_has_each_open_facilitys_colour(tmp_path):
     town().write(tmp_path / "plan.PNG")
     pixels = (imread(tmp_path / "plan.PNG", "png")[..., :3] * 255).round()
-    for facility in features_of(town(), tmp_path)["facility"][-2:]:
+    opened = [f for f in features_of(town(), tmp_path)["facility"] if f["properties"]["open"]]
+    assert len(opened) == 2
+    for facility in opened:
         color = list(bytes.fromhex(facility["properties"]["color"][1:]))
         assert (pixels == color).all(axis=-1).sum() > 500
 

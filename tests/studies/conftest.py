@@ -32,6 +32,12 @@ def logged(instance, time_limit, seed):
         time.sleep(0.02)
     return by_seed(instance, time_limit, seed)
 
+def relays_a_false_proof(instance, time_limit, seed):
+    """Stands for a solver whose own plan refutes its bound."""
+    from hybrid_lrp.instances.solver.run import unrefuted
+    unrefuted([(1e6, "lp")], 100 + seed)
+    return near(instance, time_limit, seed)
+
 def raises(instance, time_limit, seed):
     raise ValueError("=no\\nluck")
 

@@ -1,9 +1,16 @@
-"""`sweep` and `pareto` resume from their checkpoint. `test_runner` does the same for `bench`."""
+"""`sweep` and `pareto` resume from their hidden file. `test_runner` does the same for `bench`."""
+
+import shutil
 
 import pytest
 
 import hybrid_lrp as lrp
+from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.studies.running import runner
+from tests.support import ROOT
+
+RELEASE_1 = ROOT / "tests" / "studies" / "release_1"
+EVERY_COLUMN = ROOT / "tests" / "compatibility" / "format_1" / "every_column"
 
 
 class Jobs:
@@ -63,3 +70,15 @@ def test_a_resumed_front_is_the_same_front(folder, line, jobs):
     assert len(pareto().rows) < len(whole.rows)
     jobs.most = None
     assert (pareto().rows, jobs.count) == (whole.rows, needed)
+
+
+def test_what_release_1_saved_is_resumed(folder, jobs):
+    """A run's id hashes every field of its instance and options, so a new one could change it."""
+    shutil.copy(RELEASE_1 / "runs.csv", folder)
+    shutil.copy(RELEASE_1 / "sweep.jsonl", folder / ".sweep.csv.unfinished")
+    files = [EVERY_COLUMN / f"{problem}.json" for problem in PROBLEMS]
+    study = lrp.bench(files, "exact", time_limit=600, output="runs.csv", jobs=1)
+    assert study.notes == ["Resumed: 5 of 5 runs came from runs.csv."]
+    vary, instance = {"facilities.opening_cost": [5]}, lrp.read(EVERY_COLUMN / "two-stage.json")
+    study = lrp.sweep(instance, vary, "exact", time_limit=600, output="sweep.csv", jobs=1)
+    assert (study.results[0].status, jobs.count) == ("optimal", 0)

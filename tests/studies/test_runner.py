@@ -12,6 +12,8 @@ import pytest
 
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.studies.configurations import configure
+from hybrid_lrp.studies.running import solves
 from hybrid_lrp.studies.running.jobs import Job, execute
 
 KYIV_WITHOUT_LIMITS = "example:kyiv --set facilities.capacity=20000"
@@ -50,9 +52,11 @@ def process(*words):
             started.kill()
 
 
-def test_a_failing_method_costs_only_its_row(folder, line):
-    methods = [f"own.py:{name}" for name in ("raises", "dies", "hangs", "near")]
-    rows = lrp.bench(line(), methods, timeout=3, jobs=1).rows
+def test_a_failing_method_costs_only_its_row(folder, line, monkeypatch):
+    # Only the method that hangs has a short limit, so a slow machine times no other out.
+    monkeypatch.setattr(solves, "usual_timeout", lambda time_limit: time_limit)
+    methods = [f"own.py:{name}" for name in ("raises", "dies", "hangs[time_limit=0.05]", "near")]
+    rows = lrp.bench(line(), methods, time_limit=PATIENCE, jobs=1).rows
     assert [row["status"] for row in rows] == ["error", "crashed", "timeout", "optimal"]
     assert "ValueError: =no luck (own.py, line" in rows[0]["reason"]
 
@@ -61,11 +65,19 @@ def test_compiling_is_not_hanging():
     def compiles(begin):
         begin()
         clock.compile_started()
-        time.sleep(2.5)
+        time.sleep(1.1)  # past the timeout, two heartbeats and the time that a kill takes
         clock.compile_ended()
         return "done"
 
-    assert execute(Job(compiles, ()).packed(), timeout=1.5).outcome == "done"
+    assert execute(Job(compiles, ()).packed(), timeout=0.3).outcome == "done"
+
+
+def test_the_timeout_is_the_one_given_or_follows_the_time_limit(line):
+    def timeout(given, time_limit):
+        (config,) = configure("exact", ["two-stage"], time_limit=time_limit)
+        return solves.solve_job(line(), config, config.options("two-stage"), 0, given, "").timeout
+
+    assert (timeout(3, 10), timeout(None, 10)) == (3, 20)
 
 
 def test_workers_are_reused(folder, line):
@@ -73,6 +85,7 @@ def test_workers_are_reused(folder, line):
         raise RuntimeError(os.getpid())
 
     rows = lrp.bench(line(), tells_its_process, 20, jobs=1).rows
+    assert [row["status"] for row in rows] == ["error"] * 20
     assert len({row["reason"] for row in rows}) < 10  # earlier tests may leave some idle
     assert str(os.getpid()) not in rows[0]["reason"]
 
