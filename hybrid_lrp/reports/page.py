@@ -130,7 +130,7 @@ def page_columns(table: ReportTable) -> list[PageColumn]:
     """The columns that hold something."""
     columns = []
     for name, header in zip(table.columns, table.headers, strict=True):
-        if values := [value for row in table.rows if not is_blank(value := row.get(name))]:
+        if values := [row[name] for row in table.rows if not is_blank(row.get(name))]:
             is_numeric = all(map(_is_number, values))
             has_decimals = is_numeric and any(round(value, 2) % 1 for value in values)
             looks = (is_numeric, has_decimals, table.is_fraction(name), name in table.bars)
