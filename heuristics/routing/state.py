@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hybrid_lrp.heuristics.routing.rules import AMOUNTS, SEGMENT_SIZE, Scales
 from hybrid_lrp.instances.arrays import Floats, Ints, Records, record
 from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg
+from hybrid_lrp.instances.solver.references import by_reference
 
 UNROUTED = 0  # route 0 is never used
 NONE = -1
@@ -58,6 +59,7 @@ COUNTERS = record(
 )
 
 
+@by_reference
 class Network(NamedTuple):
     """A leg, with what the search knows of it beforehand."""
 
@@ -75,6 +77,7 @@ class Network(NamedTuple):
     is_debugged: bool
 
 
+@by_reference
 class State(NamedTuple):
     nodes: Records
     routes: Records
@@ -102,6 +105,7 @@ class State(NamedTuple):
     unsynced: Ints
 
 
+@by_reference
 class Tours(NamedTuple):
     """Routes at rest: route `r` visits `stops[starts[r]:starts[r + 1]]`."""
 

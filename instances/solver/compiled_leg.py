@@ -13,6 +13,7 @@ from hybrid_lrp.instances.distances import EARTH_RADIUS_KM, ComputedDistances
 from hybrid_lrp.instances.schema import Vehicles
 from hybrid_lrp.instances.solver.kernels import hot, step
 from hybrid_lrp.instances.solver.legs import Leg
+from hybrid_lrp.instances.solver.references import by_reference
 
 # Past this, computing a distance is quicker than fetching it from memory.
 MOST_SPOTS_KEPT_DENSE = 1_500
@@ -31,6 +32,7 @@ VEHICLE = record(
 VEHICLE_LIMITS = ("capacity", "max_distance", "max_duration")
 
 
+@by_reference
 class CompiledLeg(NamedTuple):
     stops: Records
     vehicles: Records  # with padded limits

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Records, record
 from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg
+from hybrid_lrp.instances.solver.references import by_reference
 
 DEPOT, TOUR, SOURCE, VEHICLE = range(4)
 WAYS = 4  # layouts kept for one set of depots
@@ -25,6 +26,7 @@ CANDIDATE = record(
 )
 
 
+@by_reference
 class LayoutSpace(NamedTuple):
     """The choice to be made."""
 
@@ -39,6 +41,7 @@ class LayoutSpace(NamedTuple):
     reserves_capacity: bool
 
 
+@by_reference
 class Items(NamedTuple):
     """What the depots must serve: stops, clusters of stops, or whole routes."""
 
@@ -50,6 +53,7 @@ class Items(NamedTuple):
     prohibitive: float  # more than any one site, trunk route or item costs
 
 
+@by_reference
 class Scratch(NamedTuple):
     is_open: Bools
     chain: Ints  # [depot, level]: itself, its trunk route and its source, as indices of `room`
@@ -65,6 +69,7 @@ class Scratch(NamedTuple):
     work: Ints  # one number: the elementary steps so far, a measure of time that repeats
 
 
+@by_reference
 class LayoutPool(NamedTuple):
     """The best layouts met, in buckets by their set of depots."""
 
