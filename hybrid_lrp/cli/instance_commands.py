@@ -8,10 +8,12 @@ from typer import Argument, Option
 from hybrid_lrp.cli import arguments, options
 from hybrid_lrp.cli.summary import print_written, sizes
 from hybrid_lrp.cli.terminal import say
+from hybrid_lrp.formulations.models.export import write_model
 from hybrid_lrp.instances.building.decimals import DecimalMark
 from hybrid_lrp.instances.building.headers import normal_name
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
+from hybrid_lrp.instances.examples import EXAMPLES, example
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.generators.options import FEATURES, PRESETS
 from hybrid_lrp.instances.io.importing import ImportedTable, Request, import_instance
@@ -25,8 +27,6 @@ _MARKS = {"point": DecimalMark.POINT, "comma": DecimalMark.COMMA}
 
 def examples_command() -> None:
     """List the built-in examples, one for each paper."""
-    from hybrid_lrp.instances.examples import EXAMPLES, example
-
     for name, (_, source, note) in EXAMPLES.items():
         instance = example(name)
         say(f"example:{name}", "bold")
@@ -66,8 +66,6 @@ def generate_command(
     ] = None,
 ) -> None:
     """Make a random, feasible instance of any size."""
-    from hybrid_lrp.instances.io.writers import write_instance
-
     instance = generate(
         problem,
         customers=customers,
@@ -208,8 +206,6 @@ def convert_command(
         instance, unit = with_road_distances(instance, roads)
         say(f"Road distances are in {unit}.")
     if kind in MODEL_SUFFIXES:
-        from hybrid_lrp.formulations.models.export import write_model
-
         write_model(instance, Path(output))
     else:
         write_instance(instance, output)

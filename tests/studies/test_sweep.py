@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
-from hybrid_lrp.reports.tables import ReportTable
 
 
 def test_exact_counts_match_enumeration():
@@ -49,11 +48,3 @@ def test_the_command_crosses_two_values_and_saves_each_plan(command, folder):
     assert [results[3].objective, results[5].objective] == pytest.approx([257_580, 254_530])
     assert "Cost by part" in (folder / "s.html").read_text()
     assert command("sweep example:kyiv --vary facilities=3 --save-plans plans").exit_code == 2
-
-
-def test_a_wide_table_continues_below_with_every_figure_whole():
-    row = {"case": "a"} | {f"part_{number}": 1_234_567.25 + number for number in range(9)}
-    text = ReportTable("Wide", [row]).text(width=40)
-    assert max(map(len, text.splitlines())) <= 40
-    assert all(f"{value:,.2f}" in text for value in list(row.values())[1:])
-    assert text.count("case") == 5

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from hybrid_lrp.checker import audit
+from hybrid_lrp.formulations.models import require_model
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
@@ -48,8 +49,6 @@ def pareto(
         output: `.csv`, `.xlsx` or `.html` files. With any, an interrupted search resumes.
         workers, jobs, scheduler, progress: as in `bench`.
     """
-    from hybrid_lrp.formulations.models import require_model
-
     require_instance(instance)
     names = _checked_criteria(instance, criteria)
     points = checked_count("points", points)

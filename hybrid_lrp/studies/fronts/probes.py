@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from hybrid_lrp.formulations.models import model as build_model
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import Run
@@ -46,8 +47,6 @@ def answer(
     the chosen criteria cannot tell apart.
     """
     import pyomo.environ as pyo
-
-    from hybrid_lrp.formulations.models import model as build_model
 
     model = build_model(instance)
     start_highs()

@@ -12,6 +12,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
 from hybrid_lrp.instances.errors import InputError, InputWarning
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import FalseProofWarning, Run
@@ -61,8 +62,6 @@ def usual_timeout(time_limit: float) -> float:
 
 def execute(packed: bytes, timeout: float, stop: threading.Event | None = None) -> JobReply:
     """Run a job in a worker process. Setting `stop` ends it."""
-    from hybrid_lrp.formulations.highs.processes import WorkerDied, call_in_worker
-
     watchdog = _Watchdog(timeout, stop or threading.Event())
     try:
         reply = call_in_worker(_serve, (packed,), _WatchedRun(watchdog=watchdog), watchdog.feed)

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid_lrp.checker import audit
+from hybrid_lrp.formulations.highs.processes import call_in_worker
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
@@ -135,8 +136,6 @@ def _solve_tiny(problem: str, method: MethodLike, router: str | None) -> None:
 
 
 def start_highs() -> None:
-    from hybrid_lrp.formulations.highs.processes import call_in_worker
-
     call_in_worker(_load_pyomo, (), Run(), lambda _: None)
 
 
