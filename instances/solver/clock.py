@@ -1,40 +1,55 @@
-"""A clock that stands still while numba compiles, since time limits leave that out."""
+"""A clock that stands still while code is loaded or compiled, since time limits leave that out."""
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _lock = threading.Lock()
-_compiles_running = 0
+_pauses = _compiles = 0
 _paused_since = 0.0
 _paused_seconds = 0.0
 
-# Each is called when a compile begins, so that the wait can be announced.
+# Each is called when a compile begins, so that the wait can be announced and shared.
 compile_watchers: list[Callable[[], None]] = []
 
 
 def now() -> float:
     with _lock:
-        return (_paused_since if _compiles_running else time.monotonic()) - _paused_seconds
+        return (_paused_since if _pauses else time.monotonic()) - _paused_seconds
 
 
 def is_compiling() -> bool:
-    return _compiles_running > 0
+    return _compiles > 0
 
 
-def compile_started() -> None:
-    global _compiles_running, _paused_since
+@contextmanager
+def loading() -> Iterator[None]:
+    """For the import of a heavy library, and whatever else a process does once before it works."""
+    global _pauses, _paused_since, _paused_seconds
     with _lock:
-        if _compiles_running == 0:
+        if _pauses == 0:
             _paused_since = time.monotonic()
-        _compiles_running += 1
-    for watcher in list(compile_watchers):
-        watcher()
+        _pauses += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _pauses -= 1
+            if _pauses == 0:
+                _paused_seconds += time.monotonic() - _paused_since
 
 
-def compile_ended() -> None:
-    global _compiles_running, _paused_seconds
-    with _lock:
-        _compiles_running -= 1
-        if _compiles_running == 0:
-            _paused_seconds += time.monotonic() - _paused_since
+@contextmanager
+def compiling() -> Iterator[None]:
+    global _compiles
+    with loading():
+        with _lock:
+            _compiles += 1
+        try:
+            for watcher in list(compile_watchers):
+                watcher()
+            yield
+        finally:
+            with _lock:
+                _compiles -= 1

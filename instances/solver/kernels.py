@@ -5,44 +5,66 @@
 - `@hot` is `@inline` for a step that allocates nothing. It counts no references to its arrays,
   so it can take named tuples of them for free. It may call only `@hot` and `@step` functions.
 - `@step` is `@hot` for a long function with several callers: it is compiled once, not inlined.
+
+This file and `references` are all that reach into numba's insides, and `pyproject.toml` names the
+versions on which that has been tried.
 """
 
-import atexit
 import functools
-import hashlib
-import importlib.util
-import os
-import re
-import shutil
-import tempfile
+import pickle
+import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
-import platformdirs
-from numba.core import event
+from numba.core import codegen, compiler, serialize
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.kernel_cache import CacheEntry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _StepLibrary(codegen.JITCodeLibrary):
+    """A step is only ever linked into a kernel, which is then optimised and assembled whole.
+
+    Doing that for each step as well, with all the steps below it, would double the time.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        # numba stores the function's environment in a global variable, so that much must exist.
+        names = [one.name for one in self._final_module.global_variables if "NumbaEnv" in one.name]
+        lines = [f'@"{name}" = common global i8* null' for name in names]
+        header = str(self._codegen._create_empty_module(self.name))
+        self._codegen._add_module(llvm.parse_assembly("\n".join([header, *lines])))
+        self._finalized = True
+
+
+class _StepCompiler(compiler.Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _StepLibrary(self.state.targetctx.codegen(), "step")
+
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_STEP_OPTIONS = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
-_OWN_IMPORT = re.compile(r"^from (hybrid_lrp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_STEP_OPTIONS = {
+    **_OPTIONS,
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "pipeline_class": _StepCompiler,
+}
 
 
 def kernel(function: Function) -> Function:
     compiled = _compiled(function, _OPTIONS)
-    root = _cache_root()
-    if root is not None and function.__module__.startswith("hybrid_lrp."):
-        # numba's own cache misses an edit to a callee in another file, so key it on all of them.
-        users_setting = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / source_digest(function.__module__))
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_setting
+    if function.__module__.startswith("hybrid_lrp.") and compiled is not function:
+        compiled.compile = functools.partial(_load_or_compile, compiled, compiled.compile)
     return cast(Function, compiled)
 
 
@@ -73,64 +95,34 @@ def _widened(argument: Any) -> Any:
     return numba.int64 if is_narrow else argument
 
 
-@functools.cache
-def _cache_root() -> Path | None:
-    """The user's cache folder, or else a private one that lasts as long as the process."""
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("hybrid-lrp"))
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        try:
-            root = Path(tempfile.mkdtemp(prefix="hybrid-lrp-"))
-        except OSError:
-            return None
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return root
+def _load_or_compile(compiled: Any, compile_anew: Any, argument_types: tuple[Any, ...]) -> Any:
+    """What numba calls when a kernel meets new types of arguments."""
+    function, types = compiled.py_func, tuple(argument_types)
+    with clock.loading(), global_compiler_lock:
+        if types not in compiled.overloads:
+            machine = compiled.targetctx.codegen().magic_tuple()
+            variant = types, machine, numba.__version__, sys.implementation.cache_tag
+            entry = CacheEntry(function.__module__, function.__name__, repr(variant))
+            if not _load(compiled, entry):
+                with clock.compiling(), entry.locked():
+                    if not _load(compiled, entry):
+                        compile_anew(types)
+                        _save(compiled.overloads[types], entry)
+        return compiled.overloads[types].entry_point
 
 
-@functools.cache
-def source_digest(module: str) -> str:
-    """A hash of a module and of all that it imports from this package."""
-    sources: dict[str, str] = {}
-    waiting = [module]
-    while waiting:
-        if (name := waiting.pop()) not in sources:
-            sources[name] = _source(name)
-            for parent, names in _OWN_IMPORT.findall(sources[name]):
-                waiting += [parent, *_submodules(parent, re.findall(r"\w+", names))]
-    text = "".join(source for _, source in sorted(sources.items()))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+def _load(compiled: Any, entry: CacheEntry) -> bool:
+    if (content := entry.read()) is None:
+        return False
+    context = compiled.targetctx
+    rtsys.initialize(context)  # and not the rest of the compiler, which takes long to import
+    result = compiler.CompileResult._rebuild(context, *pickle.loads(content))
+    context.insert_user_function(result.entry_point, result.fndesc, [result.library])
+    compiled.add_overload(result)
+    return True
 
 
-@functools.cache
-def _source(module: str) -> str:
-    """A miss is an error: a digest without this text would keep stale machine code in use."""
-    spec = importlib.util.find_spec(module)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"there is no source for {module}")
-    return Path(spec.origin).read_text(encoding="utf-8")
-
-
-def _submodules(parent: str, names: list[str]) -> list[str]:
-    """Those of the names imported from `parent` that are modules."""
-    if not hasattr(importlib.import_module(parent), "__path__"):
-        return []
-    return [f"{parent}.{name}" for name in names if importlib.util.find_spec(f"{parent}.{name}")]
-
-
-class _PauseTheClock(event.Listener):
-    def on_start(self, compiling: Any) -> None:
-        if self._is_ours(compiling):
-            clock.compile_started()
-
-    def on_end(self, compiling: Any) -> None:
-        if self._is_ours(compiling):
-            clock.compile_ended()
-
-    @staticmethod
-    def _is_ours(compiling: Any) -> bool:
-        return str(compiling.data["dispatcher"].py_func.__module__).startswith("hybrid_lrp.")
-
-
-event.register("numba:compile", _PauseTheClock())
+def _save(result: Any, entry: CacheEntry) -> None:
+    if result.library.has_dynamic_globals:
+        raise TypeError(f"{result.fndesc.qualname} holds an address of this process")
+    entry.write(serialize.dumps(result._reduce()))

@@ -64,9 +64,8 @@ def test_a_failing_method_costs_only_its_row(folder, line, monkeypatch):
 def test_compiling_is_not_hanging():
     def compiles(begin):
         begin()
-        clock.compile_started()
-        time.sleep(1.1)  # past the timeout, two heartbeats and the time that a kill takes
-        clock.compile_ended()
+        with clock.compiling():
+            time.sleep(1.1)  # past the timeout, two heartbeats and the time that a kill takes
         return "done"
 
     assert execute(Job(compiles, ()).packed(), timeout=0.3).outcome == "done"

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import hybrid_lrp
-from hybrid_lrp.instances.solver import kernels
+from hybrid_lrp.instances.solver import kernel_cache
 
 
 @pytest.fixture
@@ -19,9 +19,9 @@ def digest_of(tmp_path, monkeypatch):
         for name, source in {"__init__": "", **sources}.items():
             (tmp_path / "moved" / f"{name}.py").write_text(source)
         importlib.invalidate_caches()
-        kernels.source_digest.cache_clear()
-        kernels._source.cache_clear()
-        return kernels.source_digest("hybrid_lrp.moved.top")
+        kernel_cache.source_digest.cache_clear()
+        kernel_cache._source.cache_clear()
+        return kernel_cache.source_digest("hybrid_lrp.moved.top")
 
     yield digest
     for name in [name for name in sys.modules if name.startswith("hybrid_lrp.moved")]:
