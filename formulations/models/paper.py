@@ -36,7 +36,7 @@ EQUATIONS = {
 }
 
 
-class _Echelon(ArcLeg):
+class _PaperLeg(ArcLeg):
     """The equations that the two echelons have in common. Vehicles are named `type#number`."""
 
     def __init__(self, block: Any, leg: Leg, depot_open: Any, load: float, stop_open: Any) -> None:
@@ -106,15 +106,15 @@ class PaperModel(RoutedNetwork):
 
     def _add_echelon(
         self, block: Any, leg: Leg, is_open: Any, stop_open: Any
-    ) -> tuple[_Echelon, dict[str, Any]]:
+    ) -> tuple[_PaperLeg, dict[str, Any]]:
         """The echelon, and what each of its depots must have room for."""
-        echelon = _Echelon(block, leg, is_open, self.total_demand, stop_open)
+        echelon = _PaperLeg(block, leg, is_open, self.total_demand, stop_open)
         self.leg_blocks.append(echelon)
         loads, equation = self._assigned_demand(block, leg), echelon.numbers["depot_capacity"]
         self._limit_depots(block, is_open, loads, self._usable_capacity(leg), equation)
         return echelon, loads
 
-    def _add_delivery_loads(self, echelon: _Echelon) -> None:
+    def _add_delivery_loads(self, echelon: _PaperLeg) -> None:
         demand = self.instance.customers.demand.tolist()
 
         @self.delivery.Constraint(echelon.names, doc="(10)")
@@ -122,7 +122,7 @@ class PaperModel(RoutedNetwork):
             load = total(amount * echelon.leaves(w, c) for c, amount in enumerate(demand))
             return load <= echelon.capacity[w] * self.delivery.used[w]
 
-    def _add_trunk_flows(self, echelon: _Echelon, loads: dict[str, Any]) -> None:
+    def _add_trunk_flows(self, echelon: _PaperLeg, loads: dict[str, Any]) -> None:
         block, capacity = self.trunk, echelon.capacity
         stop, depot = echelon.stop, echelon.depot
         index = list(product(echelon.names, depot, stop))

@@ -18,8 +18,8 @@ from hybrid_lrp.heuristics.lrp.candidate import (
 from hybrid_lrp.heuristics.lrp.context import SearchContext
 from hybrid_lrp.heuristics.lrp.decomposition import has_regions, search_by_regions
 from hybrid_lrp.heuristics.lrp.evolution import halve_and_evolve
+from hybrid_lrp.heuristics.lrp.items import dearest_site
 from hybrid_lrp.heuristics.lrp.layouts.data import Items
-from hybrid_lrp.heuristics.lrp.layouts.items import dearest_site
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
 from hybrid_lrp.heuristics.lrp.problem import RoutedProblem, problem_of
 from hybrid_lrp.heuristics.lrp.tours import trips_of

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybrid_lrp.heuristics.lrp.candidate import Candidate
+from hybrid_lrp.heuristics.lrp.items import route_items, stop_items
 from hybrid_lrp.heuristics.lrp.layouts.data import Items
-from hybrid_lrp.heuristics.lrp.layouts.items import route_items, stop_items
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
 from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.lrp.tours import chosen, mask_of, stops_on, sums_by_route

@@ -24,6 +24,7 @@ from hybrid_lrp.cli.plan_commands import (
 )
 from hybrid_lrp.cli.study_commands import bench_command, pareto_command, sweep_command, tune_command
 from hybrid_lrp.cli.terminal import INTERRUPTED, complain
+from hybrid_lrp.cli.warm_up_command import warm_up_command
 from hybrid_lrp.instances.errors import InputError, InputWarning
 from hybrid_lrp.studies.false_proofs import each_false_proof_once
 from hybrid_lrp.version import VERSION
@@ -33,6 +34,7 @@ COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Plans": [solve_command, check_command, bound_command, compare_command],
     "Instances": [examples_command, generate_command, import_command, convert_command],
     "Studies": [bench_command, tune_command, sweep_command, pareto_command],
+    "Installation": [warm_up_command],
 }
 
 
@@ -62,7 +64,7 @@ def build_app() -> typer.Typer:
     app.callback()(_top_options)
     for group, commands in COMMANDS.items():
         for command in commands:
-            name = command.__name__.removesuffix("_command")
+            name = command.__name__.removesuffix("_command").replace("_", "-")
             callback = _with_plain_messages(_with_grouped_options(command))
             app.command(name, cls=_Command, rich_help_panel=group)(callback)
     return app

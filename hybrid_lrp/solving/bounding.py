@@ -5,8 +5,11 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hybrid_lrp.checker import Audit, audit
+from hybrid_lrp.formulations.bounds import instant_bound
+from hybrid_lrp.formulations.infeasibility import simple_reason
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run, relative_gap, warn_of_false_proof
+from hybrid_lrp.methods.auto import prove
 from hybrid_lrp.results.saved import PlanLike, as_plan
 from hybrid_lrp.solving.conclusion import UNEXPLAINED, best_bound
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
@@ -36,8 +39,6 @@ def bound(
     progress: bool = False,
 ) -> Bound:
     """The best lower bound that fits in the time. A limit of 0 gives the instant bound."""
-    from hybrid_lrp.formulations.infeasibility import simple_reason
-
     run = _bounding_run(instance, time_limit, workers)
     if reason := simple_reason(instance):
         return Bound(None, None, reason)
@@ -72,13 +73,9 @@ def _bounding_run(instance: Instance, time_limit: float, workers: int | None) ->
 
 
 def _improve_bound(instance: Instance, run: Run, progress: bool) -> Outcome:
-    from hybrid_lrp.formulations.bounds import instant_bound
-
     outcome = Outcome()
     run.proved(instant_bound(instance), "instant")
     if run.time_limit > 0:
-        from hybrid_lrp.methods.auto import prove
-
         with watching(run, progress), stop_on_interrupt(run):
             outcome = prove(instance, run)
     if outcome.infeasible and run.best.plan is not None:

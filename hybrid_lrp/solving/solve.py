@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid_lrp.checker import audit
+from hybrid_lrp.formulations.bounds import instant_bound
+from hybrid_lrp.formulations.infeasibility import simple_reason
 from hybrid_lrp.instances.errors import InputError, warn
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver import clock
@@ -19,6 +21,7 @@ from hybrid_lrp.solving.options import Options, check_options
 from hybrid_lrp.solving.progress import watching
 from hybrid_lrp.solving.starting import starting_from
 from hybrid_lrp.solving.tours import seconds_for_tours, with_tours
+from hybrid_lrp.solving.warming import compiling_ahead
 
 
 def solve(
@@ -74,7 +77,7 @@ def solve(
     if start is not None:
         run = _with_start(instance, start, run)
     outcome = Outcome()
-    with watching(run, progress):
+    with watching(run, progress), compiling_ahead(instance, options.method.name, run):
         with stop_on_interrupt(run, polls=not options.method.is_own) as interrupted:
             outcome = _run_method(instance, options, run)
         result = conclude(instance, options, run, outcome, interrupted.is_set())
@@ -102,9 +105,6 @@ def _with_start(instance: Instance, start: PlanLike, run: Run) -> Run:
 
 
 def _run_method(instance: Instance, options: Options, run: Run) -> Outcome:
-    from hybrid_lrp.formulations.bounds import instant_bound
-    from hybrid_lrp.formulations.infeasibility import simple_reason
-
     if run.start is None and (reason := simple_reason(instance)):
         return Outcome(infeasible=True, reason=reason)
     run.proved(instant_bound(instance), "instant")
