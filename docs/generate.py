@@ -14,10 +14,14 @@ from pathlib import Path
 from typing import Any
 
 import hybrid_lrp as lrp
+from hybrid_lrp.formulations.bounds import BOUNDS
+from hybrid_lrp.formulations.models import FORMULATIONS
+from hybrid_lrp.heuristics.routers import ROUTERS, router_keeps
 from hybrid_lrp.instances.building.headers import COLUMN_SYNONYMS
 from hybrid_lrp.instances.columns import PROBLEMS, columns_of
 from hybrid_lrp.instances.io.writers.template import column_facts
-from hybrid_lrp.instances.schema import TABLES, Settings, switches
+from hybrid_lrp.instances.schema import ROUTED, TABLES, Settings, switches
+from hybrid_lrp.methods.table import TABLE, MethodRow, find_method
 
 DOCS = Path(__file__).parent
 SIGNATURE_WIDTH = 100
@@ -61,6 +65,32 @@ def schema_features() -> str:
     features = sorted({switch.feature for switch in switches()}, key=lambda one: one.name)
     rows = [(f"`{f.name}`", f.meaning, "yes" if f.only_tightens else "no") for f in features]
     return markdown_table(("Feature", "Meaning", "Only tightens"), rows)
+
+
+def keepers() -> str:
+    """For each method, router, formulation and bound, the features that it does not declare."""
+    declared = [
+        *(("Method", row, find_method(row.name, row.problems[0]).keeps) for row in TABLE),
+        *(("Router", MethodRow(name, ROUTED, ""), router_keeps(name)) for name in ROUTERS),
+        *(("Formulation", row, row.keeps) for row in FORMULATIONS),
+        *(("Bound", row, row.keeps) for row in BOUNDS),
+    ]
+    lacking: dict[tuple[str, str], set[str]] = {}
+    for kind, row, keeps in declared:
+        possible = {one.feature.name for one in switches() if set(one.problems) & set(row.problems)}
+        lacking.setdefault((kind, row.name), set()).update(possible - keeps)
+    alike: dict[tuple[str, str], list[str]] = {}
+    for (kind, name), features in lacking.items():
+        alike.setdefault((kind, _quoted(sorted(features))), []).append(name)
+    rows = [
+        (kind, _quoted(names), f"All but {features}" if features else "All")
+        for (kind, features), names in alike.items()
+    ]
+    return markdown_table(("Kind", "Names", "Features kept"), rows)
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
 def api_reference() -> str:
@@ -218,6 +248,7 @@ SECTIONS: list[tuple[str, str, Callable[[], str]]] = [
     ("api.md", "reference", api_reference),
     ("formats.md", "tables", schema_tables),
     ("formats.md", "features", schema_features),
+    ("methods/README.md", "keepers", keepers),
 ]
 
 

@@ -43,7 +43,7 @@ class Feature:
 
     name: str
     meaning: str
-    # Leaving it out can only lower the optimum, and changes no plan's cost. So a bound may do that.
+    # It only rules choices out, so a bound that leaves it out still holds.
     only_tightens: bool
 
 

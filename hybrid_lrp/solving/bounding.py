@@ -15,19 +15,19 @@ from hybrid_lrp.solving.conclusion import UNEXPLAINED, best_bound
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT, check_options
 from hybrid_lrp.solving.progress import watching
-from hybrid_lrp.solving.solve import require_instance
-from hybrid_lrp.solving.starting import starting_from
+from hybrid_lrp.solving.solve import require_instance, starting_from
 
 
 @dataclass(frozen=True)
 class Bound:
     """No plan costs less than `lower_bound`. It is None where `reason` proves that none exists."""
 
-    lower_bound: float | None
-    bound_method: str | None
-    reason: str | None = None
+    lower_bound: float | None  # a cost that no plan can beat
+    bound_method: str | None  # what proved it, such as `instant` or `column-generation`
+    reason: str | None = None  # why no plan exists
 
     def to_dict(self) -> dict[str, Any]:
+        """What `bound --json` prints."""
         return {key: value for key, value in asdict(self).items() if value or key != "reason"}
 
 

@@ -10,6 +10,7 @@ from hybrid_lrp.formulations.bounds import instant_bound
 from hybrid_lrp.formulations.infeasibility import simple_reason
 from hybrid_lrp.instances.errors import InputError, warn
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.table import require_method_keeps
@@ -19,7 +20,6 @@ from hybrid_lrp.solving.conclusion import conclude
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
 from hybrid_lrp.solving.options import Options, check_options
 from hybrid_lrp.solving.progress import watching
-from hybrid_lrp.solving.starting import starting_from
 from hybrid_lrp.solving.tours import seconds_for_tours, with_tours
 from hybrid_lrp.solving.warming import compiling_ahead
 
@@ -110,3 +110,20 @@ def _run_method(instance: Instance, options: Options, run: Run) -> Outcome:
     run.proved(instant_bound(instance), "instant")
     seconds = run.time_left - seconds_for_tours(instance, options)
     return options.method.solve(instance, run.stage(seconds), options.parameters)
+
+
+def starting_from(instance: Instance, plan: Plan, cost: float, run: Run) -> Run:
+    """The run, with a plan that the checker has accepted as its start and its best so far."""
+    if instance.problem == "multi-criteria":
+        plan = _with_products_and_days(instance, plan)
+    run.found(cost, plan)
+    return replace(run, start=plan)
+
+
+def _with_products_and_days(instance: Instance, plan: Plan) -> Plan:
+    """The checker lets a plan leave out the only product or day, but solvers look both up."""
+    flows = [
+        replace(flow, product=flow.product or instance.products.id[0], day=int(flow.day or 1))
+        for flow in plan.flows
+    ]
+    return replace(plan, flows=flows)

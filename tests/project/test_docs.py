@@ -115,7 +115,7 @@ def test_every_page_can_be_reached_from_the_readme():
 
 
 def test_the_commands_page_has_exactly_the_flags_of_each_command():
-    rows = re.findall(r"^\| \[`(\w+)([^`]*)`.*\|(.*)\|$", text_of(DOCS / "commands.md"), re.M)
+    rows = re.findall(r"^\| \[`([\w-]+)([^`]*)`.*\|(.*)\|$", text_of(DOCS / "commands.md"), re.M)
     of_an_instance = ["--set", "--open", "--close", "--format"]
     listed = {
         name: {

@@ -15,13 +15,14 @@ import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import Field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hybrid_lrp.instances.errors import InputError, warn
+from hybrid_lrp.instances.features import FORMAT_1
 from hybrid_lrp.instances.io.readers.delimited import FORMULA_START
 from hybrid_lrp.instances.io.writers.cells import csv_cell, write_csv
 from hybrid_lrp.reports.tables import Row
@@ -175,7 +176,8 @@ def digest(value: Any) -> str:
     def add(part: Any) -> None:
         if is_dataclass(part):
             for declared in fields(part):
-                add(getattr(part, declared.name))
+                if not _is_new_and_blank(declared, getattr(part, declared.name)):
+                    add(getattr(part, declared.name))
         elif isinstance(part, np.ndarray) and part.dtype != object:
             hasher.update(part.tobytes())
         else:
@@ -183,6 +185,13 @@ def digest(value: Any) -> str:
 
     add(value)
     return hasher.hexdigest()
+
+
+def _is_new_and_blank(declared: Field[Any], values: Any) -> bool:
+    """A column that came after format 1 must not keep an older study from resuming."""
+    column = declared.metadata.get("column")
+    is_new = column and column.feature and column.feature.name not in FORMAT_1
+    return bool(is_new and not column.is_filled(values))
 
 
 def own_source(method: Any) -> str:
