@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Modules below this one are private.
 """
 
+from hybrid_lrp import checkout  # noqa: F401 (the imports below need it)
 from hybrid_lrp.checker import Audit, Violation
 from hybrid_lrp.formulations.models import model
 from hybrid_lrp.instances.building.build import from_tables

@@ -13,10 +13,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
 POLL_SECONDS = 0.02
@@ -37,18 +38,23 @@ def call_in_worker(
     run: Run,
     on_report: Callable[[Any], None],
     share_plans: bool = False,
+    modules: Sequence[str] = (),
 ) -> Returned | None:
     """`function(*arguments, run, report)` in another process; None if that had to be killed.
 
     The function must be importable. Its run has the limits of this one, and a `best` of its own,
     which with `share_plans` hears of the best plans on this one. What the function passes to
-    `report` reaches `on_report` in this thread, and its errors are raised here.
+    `report` reaches `on_report` in this thread, and its errors are raised here. Starting the
+    process, and importing the function and `modules` there, take none of the run's time.
     """
     worker = _idle.take() or _Worker()
     limits = {"iterations": run.iterations, "seed": run.seed, "workers": run.workers}
     try:
-        worker.send(("call", function, arguments, time.time() + run.time_left, limits))
-        kind, content = _follow(worker, run, on_report, share_plans)
+        worker.send(("call", function, arguments, modules, limits | {"time_limit": run.time_left}))
+        with clock.loading():
+            kind, content = _follow(worker, run, on_report, share_plans=False)
+        if kind == "loaded":
+            kind, content = _follow(worker, run, on_report, share_plans)
     except BaseException:
         worker.kill()
         raise
@@ -66,7 +72,7 @@ def call_in_worker(
 def _follow(
     worker: "_Worker", run: Run, on_report: Callable[[Any], None], share_plans: bool
 ) -> tuple[str, Any]:
-    """Pass reports on until the call ends, and give its last message."""
+    """Pass reports on until another kind of message comes, and give that."""
     kill_at, shared, share_at = None, None, 0.0
     while kill_at is None or time.monotonic() < kill_at:
         if share_plans and run.best.plan is not shared and time.monotonic() > share_at:

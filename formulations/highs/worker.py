@@ -1,27 +1,28 @@
 """The process behind `processes.call_in_worker`: pickled calls come in, pickled replies go out."""
 
+import importlib
 import os
 import pickle
 import queue
-import sys
+import signal
 import threading
-import time
 import traceback
-from typing import Any
+from typing import Any, BinaryIO
 
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
 
-def _listen(calls: "queue.SimpleQueue[Any]") -> None:
+def _listen(pipe: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
     """Queue calls and pass on plans and stops. The pipe closes however the parent ends."""
     run = Run()
     try:
         while True:
-            kind, *content = pickle.load(sys.stdin.buffer)
+            kind, *content = pickle.load(pipe)
             if kind == "call":
-                function, arguments, deadline, limits = content
-                run = Run(time_limit=deadline - time.time(), **limits)
-                calls.put((function, arguments, run))
+                function, arguments, modules, limits = content
+                run = Run(**limits)
+                calls.put((function, arguments, modules, run))
             elif kind == "found":
                 run.found(*content)
             else:
@@ -35,8 +36,15 @@ def _listen(calls: "queue.SimpleQueue[Any]") -> None:
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a stray print must not garble a reply
+    # The pipes move off the standard streams. A stray print must not garble a reply; and on
+    # Windows a thread that waits on standard input keeps libraries such as OpenBLAS from loading.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for standard in (0, 1):
+        os.dup2(nowhere, standard)
+    # These may go to every process of a console or a job. The caller decides what to save first.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     lock = threading.Lock()
 
     def reply(kind: str, content: Any) -> None:
@@ -49,10 +57,14 @@ def serve() -> None:
                 os._exit(0)
 
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
-        function, arguments, run = calls.get()
+        function, arguments, modules, run = calls.get()
         try:
+            with clock.loading():
+                for name in modules:
+                    importlib.import_module(name)
+            reply("loaded", None)
             reply("returned", function(*arguments, run, lambda news: reply("report", news)))
         except MemoryError:
             os._exit(1)

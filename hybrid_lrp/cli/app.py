@@ -31,10 +31,9 @@ from hybrid_lrp.version import VERSION
 
 # Each group of the help page, with its commands. A function `solve_command` is `solve`.
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Plans": [solve_command, check_command, bound_command, compare_command],
+    "Plans": [solve_command, check_command, bound_command, compare_command, warm_up_command],
     "Instances": [examples_command, generate_command, import_command, convert_command],
     "Studies": [bench_command, tune_command, sweep_command, pareto_command],
-    "Installation": [warm_up_command],
 }
 
 

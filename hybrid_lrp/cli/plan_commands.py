@@ -18,6 +18,7 @@ from hybrid_lrp.results.result import Result, check_result_path
 from hybrid_lrp.results.saved import read_result
 from hybrid_lrp.results.wording import gap_phrase, money
 from hybrid_lrp.solving.bounding import bound, check
+from hybrid_lrp.solving.interrupts import finishing
 from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT
 from hybrid_lrp.solving.solve import solve
 from hybrid_lrp.studies.comparison import compare
@@ -60,13 +61,14 @@ def solve_command(
         progress=True,
     )
     # Files come first, so that a closed pipe loses nothing.
-    written = [path for path in outputs or () if _write(result, path)]
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_result(result)
-        if written:
-            say(f"\nWrote {', '.join(map(str, written))}")
+    with finishing():
+        written = [path for path in outputs or () if _write(result, path)]
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            print_result(result)
+            if written:
+                say(f"\nWrote {', '.join(map(str, written))}")
     if result.plan is None:
         raise typer.Exit(1)
     raise typer.Exit(0 if len(written) == len(outputs or ()) else 2)

@@ -1,10 +1,13 @@
-"""Ctrl-C ends a run with the best plan so far."""
+"""Ctrl-C ends a run with the best plan so far.
+
+So does SIGTERM in a program that has given it Ctrl-C's handler, as the command does. The library
+leaves every other handler alone.
+"""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
@@ -19,22 +22,53 @@ def stop_on_interrupt(run: Run, *, polls: bool = True) -> Iterator[threading.Eve
     """
     interrupted = threading.Event()
 
-    def on_interrupt(*_: Any) -> None:
-        is_unheard = interrupted.is_set() or clock.is_compiling() or not polls
+    def on_interrupt(is_insisting: bool) -> None:
         interrupted.set()
         run.stop()
-        if is_unheard:
+        if is_insisting or clock.is_compiling() or not polls:
             raise KeyboardInterrupt
 
-    is_main = threading.current_thread() is threading.main_thread()
-    takes_over = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if takes_over:
-        signal.signal(signal.SIGINT, on_interrupt)
     try:
-        yield interrupted
+        with _handling(on_interrupt):
+            yield interrupted
     except KeyboardInterrupt:
         interrupted.set()
     finally:
         run.stop()  # no thread outlives the block
-        if takes_over:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def finishing() -> Iterator[None]:
+    """For checking or saving a plan, which only a second Ctrl-C may cut short."""
+
+    def on_interrupt(is_insisting: bool) -> None:
+        if is_insisting:
+            raise KeyboardInterrupt
+
+    with _handling(on_interrupt):
+        yield
+
+
+@contextmanager
+def _handling(on_interrupt: Callable[[bool], None]) -> Iterator[None]:
+    """Only Ctrl-C can insist. One request to terminate often arrives as several signals."""
+    heard: list[int] = []
+
+    def handler(number: int, _: object) -> None:
+        is_insisting = number == signal.SIGINT and bool(heard)
+        heard.append(number)
+        on_interrupt(is_insisting)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [
+        number
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if is_main and signal.getsignal(number) is signal.default_int_handler
+    ]
+    try:
+        for number in taken:
+            signal.signal(number, handler)
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.default_int_handler)

@@ -17,7 +17,7 @@ from hybrid_lrp.methods.table import require_method_keeps
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.results.saved import PlanLike, as_plan
 from hybrid_lrp.solving.conclusion import conclude
-from hybrid_lrp.solving.interrupts import stop_on_interrupt
+from hybrid_lrp.solving.interrupts import finishing, stop_on_interrupt
 from hybrid_lrp.solving.options import Options, check_options
 from hybrid_lrp.solving.progress import watching
 from hybrid_lrp.solving.tours import seconds_for_tours, with_tours
@@ -80,7 +80,8 @@ def solve(
     with watching(run, progress), compiling_ahead(instance, options.method.name, run):
         with stop_on_interrupt(run, polls=not options.method.is_own) as interrupted:
             outcome = _run_method(instance, options, run)
-        result = conclude(instance, options, run, outcome, interrupted.is_set())
+        with finishing():
+            result = conclude(instance, options, run, outcome, interrupted.is_set())
         return replace(with_tours(result, run), seconds=run.elapsed)
 
 

@@ -3,12 +3,13 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 _lock = threading.Lock()
 _pauses = _compiles = 0
 _paused_since = 0.0
 _paused_seconds = 0.0
+_threads = threading.local()
 
 # Each is called when a compile begins, so that the wait can be announced and shared.
 compile_watchers: list[Callable[[], None]] = []
@@ -24,8 +25,22 @@ def is_compiling() -> bool:
 
 
 @contextmanager
-def loading() -> Iterator[None]:
+def in_background() -> Iterator[None]:
+    """For a thread whose loading holds nobody up, and so should not make the run longer."""
+    _threads.is_background = True
+    try:
+        yield
+    finally:
+        _threads.is_background = False
+
+
+def loading() -> AbstractContextManager[None]:
     """For the import of a heavy library, and whatever else a process does once before it works."""
+    return nullcontext() if getattr(_threads, "is_background", False) else _paused()
+
+
+@contextmanager
+def _paused() -> Iterator[None]:
     global _pauses, _paused_since, _paused_seconds
     with _lock:
         if _pauses == 0:
@@ -43,7 +58,7 @@ def loading() -> Iterator[None]:
 @contextmanager
 def compiling() -> Iterator[None]:
     global _compiles
-    with loading():
+    with _paused():
         with _lock:
             _compiles += 1
         try:

@@ -1,6 +1,7 @@
 """`solve`, `check` and `bound` on the command line."""
 
 import json
+import shlex
 import subprocess
 import sys
 
@@ -118,3 +119,27 @@ def test_help_loads_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     heavy = {"numba", "pyomo", "scipy", "highspy", "ortools", "openpyxl", "matplotlib", "pandas"}
     assert not heavy & set(loaded)
+
+
+ENDLESS = """
+import os, signal, sys
+from hybrid_lrp.cli import main
+from hybrid_lrp.instances.solver.run import BestSoFar
+
+def found(best, cost, plan, report=BestSoFar.found):
+    report(best, cost, plan)
+    if plan is not None:
+        os.kill(os.getpid(), signal.SIGTERM)
+
+BestSoFar.found = found
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # as in a job that a script has put in the background
+main()
+"""
+
+
+def test_sigterm_ends_the_command_with_its_plan_saved(run):
+    run("generate location-routing --customers 60 -o city.json")
+    words = shlex.split("solve city.json --method search --time-limit 600 -o plan.json")
+    done = subprocess.run([sys.executable, "-c", ENDLESS, *words], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert (saved()["stopped"], saved()["status"]) == ("interrupted", "feasible")

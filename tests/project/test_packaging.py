@@ -26,13 +26,20 @@ def source_files():
 
 
 @pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    """Built from a copy without the links, as a checkout on Windows is."""
-    copy = tmp_path_factory.mktemp("checkout")
+def copy(tmp_path_factory):
+    """Of the checkout, with plain files for its links, as git makes it on Windows."""
+    folder = tmp_path_factory.mktemp("checkout")
     for path in (*source_files().values(), ROOT / "pyproject.toml", ROOT / "README.md"):
-        target = copy / path.relative_to(ROOT)
+        target = folder / path.relative_to(ROOT)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(path, target)
+    for name in FOLDERS:
+        (folder / "hybrid_lrp" / name).write_text(f"../{name}")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(copy):
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
     subprocess.run(command, cwd=copy, check=True, capture_output=True)
     with zipfile.ZipFile(next((copy / "dist").glob("*.whl"))) as archive:
@@ -61,3 +68,10 @@ def test_it_solves_beside_a_users_own_modules(wheel, tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path / "work", env=environment, text=True
     )
     assert printed.startswith(str(tmp_path / "site")) and printed.split()[-1] == "257580"
+
+
+def test_a_checkout_without_links_imports_its_own_folders(copy):
+    """In its own folder, it comes before any installed copy."""
+    script = "import hybrid_lrp as lrp, inspect; print(inspect.getfile(lrp.Instance))"
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=copy, text=True)
+    assert printed.strip() == str(copy / "instances" / "instance.py")

@@ -5,6 +5,7 @@ from collections import Counter
 
 import grimp
 import networkx
+import pytest
 
 from tests.project.test_packaging import source_files
 from tests.support import ROOT
@@ -25,6 +26,7 @@ def test_each_class_has_a_name_of_its_own():
     assert [name for name, count in counts.items() if count > 1] == ["Parameters"]
 
 
+@pytest.mark.skipif(not (ROOT / "hybrid_lrp" / "instances").is_dir(), reason="it needs the links")
 def test_every_circle_of_imports_runs_through_a_public_convenience():
     imports = grimp.build_graph("hybrid_lrp", cache_dir=None)
     graph = networkx.DiGraph(

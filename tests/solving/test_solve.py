@@ -146,6 +146,27 @@ def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
     assert (result.stopped, result.plan) == ("interrupted", quick.plan)
 
 
+@pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="no signals")
+def test_ctrl_c_while_the_plan_is_checked_keeps_it_and_sigterm_is_left_alone(monkeypatch):
+    def interrupted_conclusion(*arguments, conclude=solving.conclude):
+        os.kill(os.getpid(), signal.SIGINT)
+        return conclude(*arguments)
+
+    def method(*_):
+        handlers.append(signal.getsignal(signal.SIGTERM))
+        return TINY_PLAN
+
+    monkeypatch.setattr(solving, "conclude", interrupted_conclusion)
+    handlers, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert lrp.solve(lrp.from_tables(TINY), method).plan == TINY_PLAN
+    except KeyboardInterrupt:
+        pytest.fail("the plan was lost")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert handlers == [signal.SIG_DFL]
+
+
 def test_ctrl_c_during_the_tours_keeps_the_plan(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt

@@ -115,7 +115,7 @@ def test_a_function_that_cannot_travel_is_refused(line):
         lrp.bench(line(), lambda *_: lock)
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_a_study_ended_half_way_resumes(command, folder, how):
     words = f"bench {KYIV_WITHOUT_LIMITS} --methods own.py:logged --seeds 6 --jobs 1 -o runs.csv"
     words += f" --timeout {PATIENCE}"
@@ -123,7 +123,7 @@ def test_a_study_ended_half_way_resumes(command, folder, how):
     with process("-m", "hybrid_lrp", *words.split()) as study:
         wait_until(lambda: len(starts(folder)) == 4 and len(saved(folder)) == 3)
         study.send_signal(how)
-        assert study.wait(PATIENCE) == (130 if how == signal.SIGINT else -how)
+        assert study.wait(PATIENCE) == (-how if how == signal.SIGKILL else 130)
     (folder / "hold").unlink()
     before = saved(folder)
     with (folder / "runs.csv").open("a") as file:

@@ -190,8 +190,9 @@ def digest(value: Any) -> str:
 def _is_new_and_blank(declared: Field[Any], values: Any) -> bool:
     """A column that came after format 1 must not keep an older study from resuming."""
     column = declared.metadata.get("column")
-    is_new = column and column.feature and column.feature.name not in FORMAT_1
-    return bool(is_new and not column.is_filled(values))
+    if column is None or column.feature is None:
+        return False
+    return column.feature.name not in FORMAT_1 and not column.is_filled(values)
 
 
 def own_source(method: Any) -> str:
