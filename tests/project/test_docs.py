@@ -8,7 +8,7 @@ A page's blocks run in order, in one empty folder. What follows the backticks sa
 - `text output`: each line must be one that the `sh` block before it printed.
 
 A command or a `bench` runs until its time limit, so here that limit is cut to `MOMENT`, and a study
-has one seed. No run that a study records in `runs.csv` may fail.
+has one seed or two points. No run that a study records in `runs.csv` may fail.
 """
 
 import csv
@@ -36,6 +36,7 @@ MOMENT = 0.1
 
 def shortened(block):
     block = re.sub(r"(--time-limit |bench\(.*time_limit=)[\d.]+", rf"\g<1>{MOMENT}", block)
+    block = re.sub(r"--points \d+", "--points 2", block)
     return re.sub(r"(--seeds |\bseeds=)\d+", r"\g<1>1", block)
 
 
