@@ -147,6 +147,7 @@ def test_the_reference_has_each_public_name_argument_and_member(name):
         members = {one for one in [*vars(public), *public.__annotations__] if one[0] != "_"}
         listed = " ".join(re.findall(rf"^(?:\| `|#### `{name}\.)([^|\n]*)", entry, re.M))
         assert {*re.findall(r"\w+", listed)} == members
+        assert "|  |" not in entry, "a field or a property has no description"
     else:
         stated = re.findall(r"(\w+): ", BLOCK.search(entry)[3])
         assert stated == [*inspect.signature(public).parameters]
