@@ -14,8 +14,10 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    # Users get a warning. Here it is an error, in the processes that tests start too.
-    config.addinivalue_line("filterwarnings", "error:a false proof")
-    os.environ["PYTHONWARNINGS"] = "error:a false proof"
+    # Users get warnings. Here they are errors, in the processes that tests start too.
+    errors = ["error:a false proof", "error:a faulty plan"]
+    for error in errors:
+        config.addinivalue_line("filterwarnings", error)
+    os.environ["PYTHONWARNINGS"] = ",".join(errors)
     # Many tests leave out the demands or the lanes that they have no use for.
     config.addinivalue_line("filterwarnings", "ignore:.*(no customer has a demand|has no row for)")

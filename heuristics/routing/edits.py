@@ -12,8 +12,8 @@ from hybrid_lrp.heuristics.routing.rules import (
     AMOUNTS,
     BREACHES,
     COST,
-    SEGMENT_SIZE,
     SITE_LOAD,
+    SUMS,
     excess,
 )
 from hybrid_lrp.heuristics.routing.segments import add_to_sums, refresh, whole
@@ -92,7 +92,7 @@ def begin_route(network: Network, state: State, depot: int, vehicle: int) -> int
     route = open_route(network, state, number)
     route.depot, route.vehicle = depot, vehicle
     route.depot_load = route.length = route.assignment_cost = 0.0
-    for field in range(SEGMENT_SIZE):
+    for field in range(SUMS):
         route.sums[field] = 0.0
     node = route.anchor = network.stop_count + number
     anchor = state.nodes[node]

@@ -16,8 +16,8 @@ from hybrid_lrp.heuristics.routing.prices import (
     serving_price,
     starting_price,
 )
-from hybrid_lrp.heuristics.routing.rules import COST, SITE_LOAD, VEHICLE_LOAD, stored
-from hybrid_lrp.heuristics.routing.segments import alone, with_stop
+from hybrid_lrp.heuristics.routing.rules import COST, SITE_LOAD, VEHICLE_LOAD
+from hybrid_lrp.heuristics.routing.segments import alone, summed, with_stop
 from hybrid_lrp.heuristics.routing.state import (
     LONG_ROUTE,
     NEAR_DEPOTS,
@@ -182,7 +182,7 @@ def least_price(network: Network, state: State, stop: int, number: int) -> float
     """What joining a route costs at least, but for the detour. It has no branch to mispredict."""
     route, added, weights = state.routes[number], network.leg.stops[stop], state.counters[0].weights
     depot = state.sites[route.depot]
-    load = stored(route.sums).load + added.demand
+    load = summed(route).load + added.demand
     on_vehicle = min(max(load - network.most_capacity, 0.0), added.demand)
     on_depot = min(max(depot.load + added.depot_demand - depot.capacity, 0.0), added.depot_demand)
     penalty = weights[VEHICLE_LOAD] * on_vehicle + weights[SITE_LOAD] * on_depot

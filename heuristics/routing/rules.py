@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.features import FORMAT_1, Features
 from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg, longest_route
 from hybrid_lrp.instances.solver.kernels import hot
@@ -29,12 +28,18 @@ NOTHING = -0.0  # unlike 0.0, it changes no number that it is added to, so the s
 
 
 class Segment(NamedTuple):
+    """A field with no default is a sum. Any other has as its default the value that joins nothing.
+
+    The plain variant keeps only the sums, and takes the other fields at their defaults.
+    """
+
     load: float
     length: float  # each missing lane counts as `Scales.missing`
     service_time: float
 
 
 SEGMENT_SIZE = len(Segment._fields)
+SUMS = SEGMENT_SIZE - len(Segment._field_defaults)
 
 
 class Scales(NamedTuple):
@@ -47,6 +52,9 @@ class Scales(NamedTuple):
     site_curve: float
     missing: float  # the length that stands for a missing lane: above any real route's
     has_length_rules: bool  # limits on distance or duration, or missing lanes
+
+
+_BARE = Scales((0.0,) * AMOUNTS, 0.0, 0.0, missing=1e300, has_length_rules=True)
 
 
 def scales_of(leg: Leg, longest_lane: float, has_missing_lanes: bool) -> Scales:
@@ -92,11 +100,6 @@ def join(first: Segment, second: Segment) -> Segment:
 
 
 @hot
-def stored(values: Floats) -> Segment:
-    return Segment(values[0], values[1], values[2])
-
-
-@hot
 def excess(scales: Scales, route: Segment, vehicle: Any) -> Amounts:
     """The amounts of a whole route, if this vehicle drives it."""
     length, overrun, missing_lanes = route.length, 0.0, 0.0
@@ -116,9 +119,11 @@ def trunk_excess(route: Segment, vehicle: Any) -> tuple[float, float]:
 
     Its load is left out, as the delivery routes decide that. They see it as a site's capacity.
     """
-    over = route.length - longest_route(vehicle, route.service_time)
-    broken = 0.5 + over / (route.length + route.service_time * vehicle.speed) if over > 0 else 0.0
-    return vehicle.fixed_cost + vehicle.cost_per_distance * route.length, broken
+    amounts, broken = excess(_BARE, route, vehicle), 0.0
+    for kind in range(1, AMOUNTS):
+        if amounts[kind] > 0:
+            broken += 0.5 + amounts[kind] / (route.length + route.service_time * vehicle.speed)
+    return amounts[COST], broken
 
 
 @hot

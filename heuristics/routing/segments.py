@@ -6,19 +6,32 @@ argument of None rules out, so neither pays for the other.
 
 from typing import Any
 
+from numba.np.unsafe.ndarray import to_fixed_tuple
+
 from hybrid_lrp.heuristics.routing.rules import (
     SEGMENT_SIZE,
+    SUMS,
     Segment,
     join,
     of_depot,
     of_drive,
     of_stop,
-    stored,
 )
 from hybrid_lrp.heuristics.routing.state import HEAD, TAIL, Network, State
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.solver.compiled_leg import distance
 from hybrid_lrp.instances.solver.kernels import hot, step
+
+
+@hot
+def stored(values: Floats) -> Segment:
+    return Segment(*to_fixed_tuple(values, SEGMENT_SIZE))
+
+
+@hot
+def summed(route: Any) -> Segment:
+    """Of a route's stops, in any order and with no lanes."""
+    return Segment(*to_fixed_tuple(route.sums, SUMS))
 
 
 @hot
@@ -37,7 +50,7 @@ def alone(network: Network, stop: int, depot: int, out: float, back: float) -> S
 @hot
 def whole(state: State, partials: Floats | None, route: Any) -> Segment:
     if partials is None:
-        return join(stored(route.sums), of_drive(route.length))
+        return join(summed(route), of_drive(route.length))
     last = state.nodes[route.anchor].previous
     end = stored(partials[route.anchor, TAIL])
     return via(stored(partials[last, HEAD]), state.nodes[last].lane, end)
@@ -56,7 +69,7 @@ def with_stop(
     """The route with the stop put `after` a node, which makes it longer by `detour`."""
     leg = network.leg
     if partials is None:
-        return via(stored(route.sums), route.length + detour, of_stop(leg, stop))
+        return via(summed(route), route.length + detour, of_stop(leg, stop))
     here = state.nodes[after]
     head = via(stored(partials[after, HEAD]), distance(leg, here.spot, stop), of_stop(leg, stop))
     onward = distance(leg, stop, state.nodes[here.next].spot)
@@ -66,7 +79,7 @@ def with_stop(
 @hot
 def add_to_sums(network: Network, route: Any, stop: int, sign: int) -> None:
     added: Any = of_stop(network.leg, stop)
-    for field in range(SEGMENT_SIZE):
+    for field in range(SUMS):
         route.sums[field] += sign * added[field]
 
 

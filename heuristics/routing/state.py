@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid_lrp.heuristics.routing.rules import AMOUNTS, SEGMENT_SIZE, Scales
+from hybrid_lrp.heuristics.routing.rules import AMOUNTS, SEGMENT_SIZE, SUMS, Scales
 from hybrid_lrp.instances.arrays import Floats, Ints, Records, record
 from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg
 from hybrid_lrp.instances.solver.references import by_reference
@@ -31,7 +31,7 @@ ROUTE = record(
     barred="i4",  # stops that its depot may not serve
     depot_load="f8",
     length="f8",
-    sums=("f8", SEGMENT_SIZE),  # of its stops' segments
+    sums=("f8", SUMS),  # of its stops' segments
     assignment_cost="f8",
     amounts=("f8", AMOUNTS),  # of driving it
     saved_at="i8",

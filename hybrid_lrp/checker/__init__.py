@@ -7,21 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid_lrp.checker import routes
 from hybrid_lrp.checker.findings import Audit, RouteFigures, Violation
 from hybrid_lrp.checker.inspection import Inspection
 from hybrid_lrp.checker.multi_criteria import audit_multi_criteria
-from hybrid_lrp.checker.routes import KEEPS as ROUTES_KEEP
 from hybrid_lrp.checker.routes import ROUTE_RULES, audit_routes
 from hybrid_lrp.checker.sites import open_facilities, open_sources
 from hybrid_lrp.checker.siting import audit_siting
 from hybrid_lrp.checker.two_stage import audit_two_stage
-from hybrid_lrp.instances.features import FORMAT_1, require_kept
+from hybrid_lrp.instances.features import FORMAT_1, Features, require_kept
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.schema import ROUTED
 
-__all__ = ["KEEPS", "RULES", "Audit", "RouteFigures", "Violation", "audit"]
+__all__ = ["RULES", "Audit", "RouteFigures", "Violation", "audit", "checked_features"]
 
-KEEPS = FORMAT_1 | ROUTES_KEEP
+FLOWS_KEEP = FORMAT_1
 
 # The rules that a plan can break. Their names are part of the output format.
 RULES = {
@@ -67,9 +68,14 @@ _PROBLEMS = {
 }
 
 
+def checked_features(problem: str) -> Features:
+    """A rule that is checked on routes is not thereby checked on flows."""
+    return routes.KEEPS if problem in ROUTED else FLOWS_KEEP
+
+
 def audit(instance: Instance, plan: Plan) -> Audit:
     """Price a plan from scratch and list every rule that it breaks. No plan makes this raise."""
-    require_kept(instance, KEEPS, "the checker")
+    require_kept(instance, checked_features(instance.problem), "the checker")
     audit_problem, route_legs, flow_legs = _PROBLEMS[instance.problem]
     inspection = Inspection(instance, plan)
     sources, facilities = open_sources(inspection), open_facilities(inspection)

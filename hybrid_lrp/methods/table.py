@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hybrid_lrp import checker
+from hybrid_lrp.checker import checked_features
 from hybrid_lrp.heuristics.routers import ROUTERS, router_keeps
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.errors import InputError, listed, unknown_name
@@ -77,7 +77,7 @@ def find_method(method: str | Callable[..., Any], problem: str) -> Method:
     """A method of the table by name, a user's function, or one named `file.py:function`."""
     if callable(method) or ":" in str(method):
         name, solve = load_own_method(method)
-        return Method(name, solve, checker.KEEPS, is_own=True)  # it is held to all that is checked
+        return Method(name, solve, checked_features(problem), is_own=True)
     for row in TABLE:
         if row.name == method and problem in row.problems:
             module = importlib.import_module(f"hybrid_lrp.{row.module}")

@@ -1,6 +1,7 @@
 """From what a method claims to what a result may say."""
 
 import math
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import (
     OPTIMALITY_GAP,
+    OUR_FAULT,
     Outcome,
     Run,
     relative_gap,
@@ -43,6 +45,9 @@ def conclude(
     audits = [(plan, audit(instance, plan)) for plan in candidates.values()]
     if feasible := [pair for pair in audits if pair[1].feasible]:
         plan, checked = min(feasible, key=lambda pair: pair[1].objective)
+        for broken in (one for _, one in audits if not one.feasible and not options.method.is_own):
+            message = f"a faulty plan was dropped: {_broken_rules(broken)}. {OUR_FAULT}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         if outcome.infeasible:
             warn_of_false_proof(math.inf, checked.objective, options.method.name)
         result = on_bound(_with_plan(result, plan, checked), *best_bound(run, checked.objective))

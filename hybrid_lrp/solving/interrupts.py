@@ -20,12 +20,14 @@ def stop_on_interrupt(run: Run, *, polls: bool = True) -> Iterator[threading.Eve
     Where nobody would hear the request (a method that never `polls`, or a compile), and on a
     second Ctrl-C, the block is left at once.
     """
-    interrupted = threading.Event()
+    interrupted, has_cut_a_compile = threading.Event(), threading.Event()
 
     def on_interrupt(is_insisting: bool) -> None:
         interrupted.set()
         run.stop()
-        if is_insisting or clock.is_compiling() or not polls:
+        if clock.is_compiling():
+            has_cut_a_compile.set()
+        if is_insisting or has_cut_a_compile.is_set() or not polls:
             raise KeyboardInterrupt
 
     try:
@@ -33,6 +35,9 @@ def stop_on_interrupt(run: Run, *, polls: bool = True) -> Iterator[threading.Eve
             yield interrupted
     except KeyboardInterrupt:
         interrupted.set()
+    except Exception:
+        if not has_cut_a_compile.is_set():  # LLVM's callbacks turn the interrupt into other errors
+            raise
     finally:
         run.stop()  # no thread outlives the block
 

@@ -3,11 +3,12 @@
 - `@kernel` can be called from Python, and is cached on disk.
 - `@inline` is a step of a kernel. Python cannot call it, which makes it quicker to compile.
 - `@hot` is `@inline` for a step that allocates nothing. It counts no references to its arrays,
-  so it can take named tuples of them for free. It may call only `@hot` and `@step` functions.
+  so it can take named tuples of them for free. It may call only `@hot` and `@step` functions,
+  and must return no array.
 - `@step` is `@hot` for a long function with several callers: it is compiled once, not inlined.
 
-This file and `references` are all that reach into numba's insides, and `pyproject.toml` names the
-versions on which that has been tried.
+This file and `references` reach into numba's insides, so `pyproject.toml` names the versions on
+which that has been tried.
 """
 
 import functools
@@ -18,12 +19,13 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
+import numpy
 from numba.core import codegen, compiler, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from hybrid_lrp.instances.solver import clock
-from hybrid_lrp.instances.solver.kernel_cache import CacheEntry
+from hybrid_lrp.instances.solver.kernel_cache import CacheEntry, source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,6 +66,7 @@ _STEP_OPTIONS = {
 def kernel(function: Function) -> Function:
     compiled = _compiled(function, _OPTIONS)
     if function.__module__.startswith("hybrid_lrp.") and compiled is not function:
+        source_digest(function.__module__)  # now, while the files hold the code that was imported
         compiled.compile = functools.partial(_load_or_compile, compiled, compiled.compile)
     return cast(Function, compiled)
 
@@ -101,7 +104,8 @@ def _load_or_compile(compiled: Any, compile_anew: Any, argument_types: tuple[Any
     with clock.loading(), global_compiler_lock:
         if types not in compiled.overloads:
             machine = compiled.targetctx.codegen().magic_tuple()
-            variant = types, machine, numba.__version__, sys.implementation.cache_tag
+            versions = numba.__version__, numpy.__version__, sys.implementation.cache_tag
+            variant = types, machine, versions
             entry = CacheEntry(function.__module__, function.__name__, repr(variant))
             if not _load(compiled, entry):
                 with clock.compiling(), entry.locked():

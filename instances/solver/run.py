@@ -13,6 +13,7 @@ from hybrid_lrp.instances.solver import clock
 
 # A plan this close to a bound is `optimal`.
 OPTIMALITY_GAP = 1e-6
+OUR_FAULT = "The result does not rest on it. This is a fault in hybrid-lrp; please report it"
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -36,7 +37,7 @@ def warn_of_false_proof(bound: float, cost: float, method: str | None) -> None:
     claim = "no plan exists" if math.isinf(bound) else f"no plan costs less than {number(bound)}"
     warnings.warn(
         f"a false proof was dropped: {method} claimed that {claim}, but one costs {number(cost)}. "
-        "The result does not rest on it. This is a fault in hybrid-lrp; please report it",
+        f"{OUR_FAULT}",
         FalseProofWarning,
         stacklevel=2,
     )
@@ -84,6 +85,9 @@ class BestSoFar:
                 self.plan = plan
 
     def proved(self, bound: float, method: str) -> None:
+        """Infinity is not kept: whoever proves that no plan exists says so in its `Outcome`."""
+        if bound == math.inf and self.plan is not None:
+            warn_of_false_proof(bound, self.cost, method)
         with self._lock:
             if self.bound < bound < math.inf:
                 self.bound = float(bound)

@@ -6,7 +6,6 @@ import pytest
 from typer.testing import CliRunner
 
 import hybrid_lrp as lrp
-from hybrid_lrp import checker
 from hybrid_lrp.cli.app import build_app
 from hybrid_lrp.heuristics.routers import ROUTERS
 from hybrid_lrp.instances.columns import PROBLEMS, columns_of
@@ -74,7 +73,7 @@ def teach(monkeypatch):
     """Has the checker, and the modules named, declare the made-up feature."""
 
     def declare(*modules):
-        for module in ("checker", checker.audit.__module__.partition(".")[2], *modules):
+        for module in ("checker.routes", *modules):
             monkeypatch.setattr(f"hybrid_lrp.{module}.KEEPS", FORMAT_1 | {NAME})
 
     return declare
@@ -90,6 +89,13 @@ def test_a_router_refuses_though_its_method_would_not(made_up_feature, teach, pr
     teach("heuristics.lrp")
     with pytest.raises(lrp.InputError, match=r"Use router search$"):
         lrp.solve(instance, "hybrid", router="ortools")
+
+
+def test_a_rule_that_is_checked_on_routes_is_still_refused_on_flows(made_up_feature, teach):  # noqa: F811
+    teach()
+    assert not lrp.check(made_up_feature(tiny(ROUTED[0]), True), lrp.Plan()).feasible
+    with pytest.raises(lrp.InputError, match=f"the checker {REFUSAL}"):
+        lrp.check(made_up_feature(tiny("siting"), True), lrp.Plan())
 
 
 def test_a_refusal_exits_with_2_and_names_who_knows(made_up_feature, teach, tmp_path):  # noqa: F811

@@ -127,6 +127,16 @@ def test_claims_that_a_checked_plan_refutes_are_dropped_with_a_warning(monkeypat
     assert result.objective == quick.objective
 
 
+def test_a_faulty_plan_of_ours_is_dropped_with_a_warning(monkeypatch):
+    def careless(instance, run, parameters):
+        run.found(quick.objective, quick.plan)
+        return Outcome(replace(quick.plan, routes=[]))
+
+    quick = quick_solve(lrp.generate("location-routing", customers=5, seed=1), "search")
+    with pytest.warns(RuntimeWarning, match="faulty plan was dropped.*C1"):
+        assert solving_with(monkeypatch, careless).plan == quick.plan
+
+
 def test_ctrl_c_returns_the_best_plan_so_far(monkeypatch):
     def patient(instance, run, parameters):
         os.kill(os.getpid(), signal.SIGINT)

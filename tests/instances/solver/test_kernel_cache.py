@@ -69,6 +69,8 @@ def compiles(digest_of, tmp_path, monkeypatch):
     """Calls a kernel as a new process would, and tells whether that compiled it."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     digest_of(top=TRIPLING)
+    kernel_cache.source_digest.cache_clear()
+    kernel_cache._source.cache_clear()
 
     def call():
         sys.modules.pop("hybrid_lrp.moved.top", None)
@@ -118,3 +120,11 @@ def test_who_needs_a_kernel_waits_for_whoever_is_compiling_it(compiles):
             threading.Event().wait(0.1)
             first.write(b"code")
         assert waiting.result() == b"code"
+
+
+def test_an_edit_between_import_and_call_leaves_no_stale_code(compiles, digest_of, tmp_path):
+    module = importlib.import_module("hybrid_lrp.moved.top")
+    (tmp_path / "moved" / "top.py").write_text(f"{TRIPLING}# edited")
+    module.first(module.Box(np.ones(1), 1.0))
+    digest_of()  # a new process knows no digest yet
+    assert compiles()
