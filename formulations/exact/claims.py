@@ -48,7 +48,7 @@ def until_trusted(attempt: Attempt, run: Run) -> Outcome:
         if safer.keys() <= options.keys():
             break
         options |= safer
-    if ended.status == "failed" and is_refuted(claimed, run.best.cost):  # with safer options too
+    if ended.status == "failed" and is_refuted(claimed, run.best.cost):  # in the last attempt
         warn_of_false_proof(claimed, run.best.cost, BOUND_NAME)
     details: dict[str, Any] = {"nodes": ended.nodes}
     if ended.status in ("failed", "imprecise", "unbounded"):

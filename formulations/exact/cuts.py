@@ -27,7 +27,11 @@ from hybrid_lrp.formulations.highs.program import Program
 from hybrid_lrp.formulations.highs.scaling import scale
 from hybrid_lrp.formulations.models.routing.flow_leg import FlowLeg
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
+from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.solver.run import Run
+
+# Apart from the model's: a rule that lets a customer go unserved, say, would make these cuts false.
+KEEPS = FORMAT_1
 
 SHARE_OF_TIME = 0.5
 MOST_ROUNDS = 60
@@ -48,7 +52,7 @@ def tightened(
         for leg in getattr(model, "leg_blocks", ())
         if isinstance(leg, FlowLeg)
     ]
-    if not separators:
+    if not separators or not can_bound(model.instance, KEEPS):
         return program
     scaled = scale(program)  # cuts have integer columns only, and those keep their units
     lp, stage = LinearProgram(scaled.program), run.stage(SHARE_OF_TIME * run.time_left)

@@ -10,13 +10,15 @@ from hypothesis import given, settings
 import hybrid_lrp as lrp
 from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations import exact
-from hybrid_lrp.formulations.exact import claims, widening
+from hybrid_lrp.formulations.exact import claims, cuts, widening
 from hybrid_lrp.formulations.exact.claims import SolverEvent, SolveStatus
+from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.infeasibility import simple_reason
 from hybrid_lrp.formulations.models import size
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.schema import ROUTED
-from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.run import FalseProofWarning, Run
+from tests.features import made_up_feature  # noqa: F401
 from tests.strategies import build, documents, draw_document, instances
 from tests.support import cases, each_case, public_file
 
@@ -40,12 +42,14 @@ def close_to(value):
 
 
 BY_ARCS = {case.name for case in cases(*ROUTED)[2::3]}  # `auto` lists the routes of the others
+STARTED = {case.name for case in cases(*PROBLEMS)[1::2]}  # from their optimum, which is quicker
 
 
 @each_case(*PROBLEMS)
 def test_cases(case):
     formulation = "flow" if case.name in BY_ARCS else "auto"
-    assert optimum(case.instance, formulation) == close_to(case.objective)
+    start = case.plan if case.name in STARTED else None
+    assert optimum(case.instance, formulation, start=start) == close_to(case.objective)
 
 
 @settings(max_examples=40)
@@ -140,6 +144,16 @@ def test_solving_in_parts_still_bounds_the_whole(problem, monkeypatch):
     for case in cases(problem)[2:6]:
         assert optimum(case.instance) == close_to(case.objective)
     assert min(rests) < math.inf  # some columns were shut
+
+
+@pytest.mark.parametrize("only_tightens", [True, False])
+def test_cuts_are_added_only_past_a_feature_that_tightens(only_tightens, made_up_feature):  # noqa: F811
+    model = lrp.model(lrp.generate("location-routing", customers=8, facilities=2))
+    compiled, bounds = compile_model(model), []
+    model.instance = made_up_feature(model.instance, only_tightens)  # as if the model had learnt it
+    program = cuts.tightened(model, compiled, Run(), bounds.append)
+    has_cuts = len(program.row_lower) > len(compiled.program.row_lower)
+    assert has_cuts == bool(bounds) == only_tightens
 
 
 AMOUNTS = ("demand", "capacity", "amount", "stock", "min_inflow", "throughput")
@@ -248,3 +262,22 @@ def test_a_refuted_claim_is_withdrawn_and_the_model_solved_without_presolve(fals
     outcome = claims.until_trusted(attempt, run)
     assert options_seen == [{}, {"presolve": "off"}]
     assert (outcome.infeasible, run.best.bound) == (False, 9)
+
+
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [("optimal", "no plan costs less than 12"), ("infeasible", "no plan exists")],
+)
+def test_a_claim_that_is_false_without_presolve_too_is_dropped_with_a_warning(status, words):
+    run = Run()
+    run.proved(5, "instant")
+
+    def attempt(options, report):
+        run.found(10, lrp.Plan())
+        report(SolverEvent(12 if status == "optimal" else 9))
+        return SolveStatus(status)
+
+    with pytest.warns(FalseProofWarning, match=f"mip claimed that {words}, but one costs 10"):
+        outcome = claims.until_trusted(attempt, run)
+    assert (outcome.infeasible, run.best.bound) == (False, 5)
+    assert outcome.details["stopped"] == "solver failure"
