@@ -1,5 +1,6 @@
 """Each bound of the routed problems against optima found by enumeration or by the exact model."""
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass, field
@@ -23,7 +24,7 @@ FEASIBLE = [case for case in cases(*ROUTED) if case.objective is not None]
 
 # Limits that make a tiny instance take the paths of a large one.
 PROXIMAL = [(root, "FEW_CUSTOMERS", 0)]
-DISGUISES = {
+LOW_LIMITS = {
     "proximal": PROXIMAL,
     "areas": [
         *PROXIMAL,
@@ -37,18 +38,26 @@ DISGUISES = {
         (network, "MOST_CUSTOMERS_ANY_FLEET", 0),
         (network, "MOST_KINDS", 1),
     ],
-    "starved": [(delivery, "MOST_WORK", 30), (tree, "MOST_BYTES", 0)],
+    "little work": [(delivery, "MOST_WORK", 30), (tree, "MOST_BYTES", 0)],
 }
 
 
-def disguise(patch, name):
-    for module, limit, value in DISGUISES[name]:
+def lower_limits(patch, name):
+    for module, limit, value in LOW_LIMITS[name]:
         patch.setattr(module, limit, value)
+
+
+@functools.cache
+def by_location(instance):
+    """The Lagrangian bound, and the prices that column generation starts from."""
+    run = Run()
+    prices = routed.lagrangian_bound(instance, run)
+    return run.best.bound, prices
 
 
 def by_columns(instance, run):
     """Column generation alone, and whether it proves the instance infeasible."""
-    return routed.column_bound(instance, run, routed.lagrangian_bound(instance, Run()))
+    return routed.column_bound(instance, run, by_location(instance)[1])
 
 
 def assert_valid(bound, optimum):
@@ -57,21 +66,20 @@ def assert_valid(bound, optimum):
 
 @each_case(*ROUTED)
 def test_the_location_bounds_are_valid_and_column_generation_alone_settles_each_case(case):
-    by_location, run = Run(), Run()
-    prices = routed.lagrangian_bound(case.instance, by_location)
-    assert routed.column_bound(case.instance, run, prices) == (case.objective is None)
+    run = Run()
+    assert by_columns(case.instance, run) == (case.objective is None)
     if case.objective is not None:
         assert run.best.bound == pytest.approx(case.objective, rel=1e-7)
-        for bound in (instant_bound(case.instance), by_location.best.bound):
+        for bound in (instant_bound(case.instance), by_location(case.instance)[0]):
             assert_valid(bound, case.objective)
             assert bound >= 0.25 * case.objective
 
 
-@pytest.mark.parametrize("name", DISGUISES)
+@pytest.mark.parametrize("name", LOW_LIMITS)
 def test_the_ways_of_large_instances_are_valid(name, monkeypatch):
-    disguise(monkeypatch, name)
+    lower_limits(monkeypatch, name)
     reached = []
-    for case in FEASIBLE[list(DISGUISES).index(name) :: 4]:
+    for case in FEASIBLE[list(LOW_LIMITS).index(name) :: 4]:
         run = Run(iterations=300)
         assert not by_columns(case.instance, run)
         assert_valid(run.best.bound, case.objective)
@@ -114,7 +122,7 @@ class Impatient(Run):
 def test_the_bound_holds_wherever_the_run_stops(proximal, monkeypatch):
     monkeypatch.setattr(routed, "STEPS", 2)
     if proximal:
-        disguise(monkeypatch, "proximal")
+        lower_limits(monkeypatch, "proximal")
     for case in FEASIBLE[2::22]:
         bounds = []
         for patience in np.unique(np.geomspace(1, 1500, 12).astype(int)):
@@ -135,7 +143,7 @@ def test_no_bound_passes_the_optimum_of_the_exact_model(instance):
     for name in (None, "areas", "coarse"):
         with pytest.MonkeyPatch.context() as patch:
             if name:
-                disguise(patch, name)
+                lower_limits(patch, name)
             run = Run(iterations=200)
             assert not improve_bound(instance, run, exact=False).infeasible or math.isinf(optimum)
         assert_valid(run.best.bound, optimum)
