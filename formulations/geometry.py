@@ -10,15 +10,6 @@ STRIP_CELLS = 60_000  # matrices are made in strips that stay in the processor's
 PRODUCT_CELLS = 250_000  # a matrix product does best on larger ones
 
 
-def cartesian(distances: ComputedDistances, places: Ints) -> Floats:
-    """Points on the plane, or on the unit sphere, where chords are in the order of their arcs."""
-    points = distances.points[places]
-    if not distances.geographic:
-        return points
-    lon, lat = np.radians(points).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
 def perhaps_within(instance: Instance, facilities: Ints, radius: Floats) -> Bools:
     """[facility, customer]: False only where no lane of at most the customer's `radius` is."""
     origins, destinations = instance.places("facility")[facilities], instance.places("customer")
@@ -38,7 +29,7 @@ def _within_chord(
         return within
     chord = np.maximum(radius, 0) * (1 + 1e-8)
     chord = (np.floor(chord) if distances.round_up else chord) / distances.factor
-    points = cartesian(distances, np.concatenate([origins, destinations]))
+    points = distances.cartesian(np.concatenate([origins, destinations]))
     if distances.geographic:
         chord = 2 * np.sin(np.minimum(chord / EARTH_RADIUS_KM, np.pi) / 2)
     points = points - points.mean(axis=0)
@@ -55,7 +46,7 @@ def nearest_points(distances: ComputedDistances, places: Ints) -> Ints:
     """[place, 2]: the second and third nearest, as the nearest is the place or its double."""
     from scipy.spatial import KDTree
 
-    points = cartesian(distances, places)
+    points = distances.cartesian(places)
     return np.asarray(KDTree(points).query(points, k=[2, 3])[1])
 
 

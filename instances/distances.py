@@ -35,6 +35,14 @@ class ComputedDistances:
         # The tolerance keeps 1.1 * 100 at 110.
         return np.ceil(distance * (1 - SUM_TOLERANCE * 1e-3)) if self.round_up else distance
 
+    def cartesian(self, places: Ints) -> Floats:
+        """Points on the plane, or on the unit sphere, where chords are in the order of arcs."""
+        points = self.points[places]
+        if not self.geographic:
+            return points
+        lon, lat = np.radians(points).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
 
 def _euclidean(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> Floats:
     return np.sqrt((x1 - x2) ** 2 + (y1 - y2) ** 2)

@@ -81,12 +81,10 @@ def vehicle_records(fleet: Vehicles) -> Records:
 
 def _points(distances: ComputedDistances, leg: Leg) -> tuple[Floats, float]:
     factor = distances.trunk_factor if leg.name == "trunk" else distances.factor
-    x, y = distances.points[leg.places].T
-    if not distances.geographic:
-        return np.column_stack([x, y, np.zeros(len(x))]), factor
-    lon, lat = np.radians(x), np.radians(y)
-    on_sphere = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    return np.column_stack(on_sphere), factor * EARTH_RADIUS_KM
+    points = distances.cartesian(leg.places)
+    if distances.geographic:
+        return points, factor * EARTH_RADIUS_KM
+    return np.column_stack([points, np.zeros(len(points))]), factor
 
 
 @hot
