@@ -14,6 +14,7 @@ from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats, Ints
 
 EARTH_RADIUS_KM = 6371.0088
 MOST_PLACES_KEPT_DENSE = 2_500
+BEFORE_ROUNDING_UP = 1 - SUM_TOLERANCE * 1e-3  # a factor that keeps 1.1 * 100 at 110
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,7 @@ class ComputedDistances:
         measure = great_circle_km if self.geographic else _euclidean
         distance = measure(x[origins], y[origins], x[destinations], y[destinations])
         distance *= self.trunk_factor if leg == "trunk" else self.factor
-        # The tolerance keeps 1.1 * 100 at 110.
-        return np.ceil(distance * (1 - SUM_TOLERANCE * 1e-3)) if self.round_up else distance
+        return np.ceil(distance * BEFORE_ROUNDING_UP) if self.round_up else distance
 
     def cartesian(self, places: Ints) -> Floats:
         """Points on the plane, or on the unit sphere, where chords are in the order of arcs."""

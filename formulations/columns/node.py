@@ -81,8 +81,8 @@ class ColumnGeneration(ABC):
             raise Halted
         if exact:
             node.bound = max(node.bound, found.value)
-            # The other choice for these sites cannot beat the best plan known.
-            settled = found.value + np.abs(found.site_costs) > context.run.best.cost
+            # The other choice for these sites costs more than the best plan known.
+            settled = found.value + np.abs(found.site_costs) > context.run.best.cost * (1 + 1e-9)
             settled &= node.sites.lower < node.sites.upper
             if settled.any():
                 node.sites = SiteRange(*np.where(settled, found.site_costs < 0, node.sites))

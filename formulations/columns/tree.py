@@ -56,10 +56,9 @@ class BranchAndPrice:
 
     @property
     def bound(self) -> float:
-        """Sites are settled against the best cost known, so the bound is no more than that."""
+        """It is not clipped to the best cost known, so that a plan can refute it."""
         current = self.current.bound if self.current else math.inf
-        least = min(current, self._next_bound, self.floor)
-        return min(self.rounding.safe(least), self.run.best.cost)
+        return self.rounding.safe(min(current, self._next_bound, self.floor))
 
     @property
     def infeasible(self) -> bool:
@@ -92,7 +91,7 @@ class BranchAndPrice:
         return not self.waiting
 
     def _report(self) -> None:
-        if self.bound < self.network.ceiling:
+        if not self.infeasible:
             self.run.proved(self.bound, NAME)
 
     def _begin_round(self) -> None:

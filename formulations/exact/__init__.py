@@ -14,12 +14,13 @@ from hybrid_lrp.formulations.models.size import is_tiny
 from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
 KEEPS = models.default_keeps()
 
-
+SOLVER = "hybrid_lrp.formulations.exact.solver"  # which loads Pyomo and HiGHS
 # Listed routes that are worth building into a model, for each second of the time limit.
 ROUTES_PER_SECOND = 8_000
 
@@ -46,7 +47,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
         arguments = instance, formulation, run.best.plan or run.start, options
         if is_tiny(instance, formulation):
             return _build_and_solve(*arguments, run, report)
-        return call_in_worker(_build_and_solve, arguments, run, report, share_plans)
+        return call_in_worker(_build_and_solve, arguments, run, report, share_plans, [SOLVER])
 
     try:
         outcome = until_trusted(attempt, run)
@@ -71,7 +72,8 @@ def solve_model(model: Any, run: Run) -> Outcome:
     The objective must be minimised and never negative. Its values and bounds go to the
     run, so give this a `run.subproblem()`. The model is left holding the plan.
     """
-    from hybrid_lrp.formulations.exact.solver import ModelSolver
+    with clock.loading():
+        from hybrid_lrp.formulations.exact.solver import ModelSolver
 
     solver = ModelSolver(model)
 
@@ -91,7 +93,8 @@ def _build_and_solve(
     run: Run,
     report: OnEvent,
 ) -> SolveStatus:
-    from hybrid_lrp.formulations.exact.solver import ModelSolver
+    with clock.loading():
+        from hybrid_lrp.formulations.exact.solver import ModelSolver
 
     solver = ModelSolver(models.find_formulation(formulation, instance.problem).build(instance))
     return solver.solve(start, options, run, report, isolate=False)

@@ -36,20 +36,20 @@ Attempt = Callable[[Mapping[str, Any], OnEvent], SolveStatus | None]
 def until_trusted(attempt: Attempt, run: Run) -> Outcome:
     """Solve, and again with safer options if the claim is refuted or the solution imprecise."""
     options: dict[str, Any] = {}
-    ended, claims, claimed = SolveStatus("stopped"), _Claims(run), 0.0
+    ended, claims, refuted = SolveStatus("stopped"), _Claims(run), None
     while not run.should_stop():
         claims.bound = 0.0
         ended = attempt(options, claims.hear) or SolveStatus("stopped")
         claimed = math.inf if ended.status == "infeasible" else claims.bound
         if is_refuted(claimed, run.best.cost):
             run.best.withdraw(BOUND_NAME)
-            ended = ended._replace(status="failed")
+            ended, refuted = ended._replace(status="failed"), claimed
         safer = SAFER_OPTIONS.get(ended.status, {})
         if safer.keys() <= options.keys():
             break
         options |= safer
-    if ended.status == "failed" and is_refuted(claimed, run.best.cost):  # in the last attempt
-        warn_of_false_proof(claimed, run.best.cost, BOUND_NAME)
+    if refuted and ended.status != "optimal":  # or the fault was HiGHS's, and is mended
+        warn_of_false_proof(refuted, run.best.cost, BOUND_NAME)
     details: dict[str, Any] = {"nodes": ended.nodes}
     if ended.status in ("failed", "imprecise", "unbounded"):
         details["stopped"] = "solver failure"

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.exact.claims import OnEvent, SolverEvent, SolveStatus
 from hybrid_lrp.formulations.exact.cuts import tightened
@@ -14,6 +13,7 @@ from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.highs.program import Solution
 from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
 from hybrid_lrp.formulations.highs.solving import solve_program
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.plan import Plan

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from hybrid_lrp.formulations.highs.program import Program
+from hybrid_lrp.formulations.pyomo_core import generate_standard_repn, pyo
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.errors import InputError
 

@@ -1,5 +1,6 @@
 """The process behind `processes.call_in_worker`: pickled calls come in, pickled replies go out."""
 
+import gc
 import importlib
 import os
 import pickle
@@ -74,4 +75,5 @@ def serve() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # as in the command
     serve()

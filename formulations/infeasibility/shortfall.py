@@ -50,7 +50,7 @@ def least_shortfall(instance: Instance, run: Run) -> str | None:
 def _explain(instance: Instance, run: Run, report: Callable[[Any], None] | None) -> str | None:
     from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 
-    model = models.model(instance)
+    model = models.build_model(instance)
     model.implied.deactivate()  # these take for granted that all demand is served
     compiled = compile_model(model)
     program, rules = compiled.program, compiled.constraints

@@ -11,6 +11,7 @@ from hybrid_lrp.instances.errors import InputError, unknown_name
 from hybrid_lrp.instances.features import FORMAT_1, Features, can_solve, require_kept
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import ROUTED, switches
+from hybrid_lrp.instances.solver import clock
 
 DEFAULT = "flow"
 
@@ -28,7 +29,7 @@ class Formulation(NamedTuple):
 
     def build(self, instance: Instance) -> Any:
         module, name = self.model.split(".")
-        return getattr(importlib.import_module(f"{__name__}.{module}"), name)(instance)
+        return getattr(clock.load(f"{__name__}.{module}"), name)(instance)
 
 
 def _unmet_by_listing(instance: Instance) -> list[str]:
@@ -69,6 +70,13 @@ def model(instance: Instance, formulation: str = "flow") -> Any:
     `formulation="routes"` has a variable for each delivery route in place of each arc. For
     `two-echelon`, `formulation="paper"` is the three-index model of Angarita (2022).
     """
+    built = build_model(instance, formulation)
+    importlib.import_module("pyomo.environ")  # its solvers and writers
+    return built
+
+
+def build_model(instance: Instance, formulation: str = DEFAULT) -> Any:
+    """`model`, for our own link to HiGHS."""
     require_model(instance, formulation)
     return find_formulation(formulation, instance.problem).build(instance)
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models.terms import assign, total, weighted
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats, with_tolerance
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.site_choice import SiteChoice
 

@@ -13,13 +13,13 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import ArcLeg, driven
 from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.routing.rules import lanes
 from hybrid_lrp.formulations.models.terms import total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 

@@ -11,7 +11,6 @@ the open facilities and whose demands are their loads.
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.flow_leg import FlowLeg
@@ -19,6 +18,7 @@ from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.listed_leg import ListedLeg
 from hybrid_lrp.formulations.models.routing.network import RoutedNetwork
 from hybrid_lrp.formulations.models.terms import by_id, total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.legs import Leg
@@ -51,7 +51,7 @@ class RoutedModel(RoutedNetwork):
         routes = self._delivery_routes(leg)
         self.leg_blocks.append(routes)
         loads = self._assigned_demand(block, leg)
-        hosted = np.append(leg.demand, 0.0)[leg.hosts]
+        hosted = leg.at_hosts(leg.demand)
         room = np.minimum(self._usable_capacity(leg), hosted + _most_carried(routes))
         if len(self.legs) > 1:  # one trunk vehicle brings a facility's whole load
             room = np.minimum(room, largest_load(self.legs[1]))

@@ -12,10 +12,10 @@ paper states no MILP: the numbers are those of the quantities that each line use
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Bools, with_tolerance
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression
 
+from hybrid_lrp.formulations.pyomo_core import LinearExpression, pyo
 from hybrid_lrp.instances.arrays import Bools, Floats, Texts
 
 

@@ -14,10 +14,10 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.terms import by_id, grouped, total, weighted
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Flow, Plan
 from hybrid_lrp.instances.solver.flows import TwoStage, two_stage

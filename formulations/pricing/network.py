@@ -89,7 +89,7 @@ class PricingNetwork:
     @cached_property
     def host_demand(self) -> Floats:
         """For each facility, what it serves without a trip."""
-        return np.append(self.delivery.demand, 0.0)[self.delivery.hosts]
+        return self.delivery.at_hosts(self.delivery.demand)
 
     @cached_property
     def site_cost(self) -> Floats:

@@ -112,7 +112,7 @@ class RoutedProblem:
         if leg.demand is leg.depot_demand or np.array_equal(leg.demand, leg.depot_demand):
             routes = np.minimum(leg.depots.max_routes, leg.fleet.count.sum())
             carried = np.where(routes > 0, largest * np.maximum(routes, 1), 0.0) if largest else 0.0
-            hosted = np.append(leg.demand, 0.0)[leg.hosts]
+            hosted = leg.at_hosts(leg.demand)
             depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted))
         nothing = np.zeros(0, np.int64)
         above = trunk or leg.take(nothing, nothing)

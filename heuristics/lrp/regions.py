@@ -148,7 +148,7 @@ class RegionCutter:
     def _depots(self, used: Usage, is_whole: Bools, is_near: Bools) -> Sites:
         """A depot that also serves elsewhere stays open, and offers what is left of it."""
         leg, total, depots = self._leg, self._total, self._leg.depots
-        hosted = np.append(leg.depot_demand, 0.0)[leg.hosts]
+        hosted = leg.at_hosts(leg.depot_demand)
         spare_load = np.where(is_near, np.maximum(depots.capacity - total.load - hosted, 0.0), 0.0)
         spare_routes = np.where(is_near, depots.max_routes - total.routes, 0.0)
         return replace(

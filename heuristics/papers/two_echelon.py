@@ -148,7 +148,7 @@ class HybridStartAlgorithm(GeneticAlgorithm[EchelonChromosome]):
         largest_source = trunk.depots.capacity[trunk.depots.may_open].max(initial=0.0)
         most = min(largest_source, max(0.0, trunk.largest[0]))
         np.minimum(facilities.capacity, most, out=facilities.capacity)
-        hosted = np.append(self.delivery.leg.demand, 0.0)[self.delivery.leg.hosts]
+        hosted = self.delivery.leg.at_hosts(self.delivery.leg.demand)
         facilities.may_open[(hosted > most) | (self.trunk.leg.depot_demand > largest_source)] = (
             False
         )

@@ -4,13 +4,13 @@ A router may move a stop to any open depot at which `leg.assignment_cost` is fin
 hosts an open depot is on no trip, but takes that depot's capacity.
 """
 
-import importlib
 from collections.abc import Callable
 from types import ModuleType
 from typing import NamedTuple
 
 from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.features import Features
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 from hybrid_lrp.instances.solver.run import Run
 
@@ -40,4 +40,4 @@ def router_keeps(name: str) -> Features:
 
 
 def _module(name: str) -> ModuleType:
-    return importlib.import_module(f"hybrid_lrp.heuristics.{ROUTERS[name].module}")
+    return clock.load(f"hybrid_lrp.heuristics.{ROUTERS[name].module}")

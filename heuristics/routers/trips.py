@@ -90,7 +90,6 @@ def on_leg(trips: Sequence[Trip], depots: Ints, stops: Ints) -> list[Trip]:
 
 def tour_leg(distances: Distances, home: int, places: Ints) -> Leg:
     """The leg of round trips from `home` through the places, with no limits and no names."""
-    nothing = np.zeros(len(places))
     return Leg(
         name="delivery",
         depots=Facilities.filled(1, {"id": ""}),
@@ -99,10 +98,6 @@ def tour_leg(distances: Distances, home: int, places: Ints) -> Leg:
         max_open=1,
         hosts=np.full(1, -1),
         stop_ids=np.full(len(places), "", dtype=object),
-        demand=nothing,
-        depot_demand=nothing,
-        service_time=nothing,
-        assignment_cost=np.zeros((1, len(places))),
         distances=distances,
         depot_places=np.array([home]),
         stop_places=places,

@@ -7,6 +7,7 @@ from hybrid_lrp.cli.app import build_app
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # at Python's 700, collecting takes a tenth of loading and compiling
     if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:  # as schedulers and containers send it
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -5,7 +5,6 @@ A method's module has `solve(instance, run, parameters) -> Outcome`, the set of 
 keeps start-up quick.
 """
 
-import importlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,6 +16,7 @@ from hybrid_lrp.instances.errors import InputError, listed, unknown_name
 from hybrid_lrp.instances.features import Features, can_solve, require_kept
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import ROUTED
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.parameters import NoParameters
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.own import load_own_method
@@ -80,7 +80,7 @@ def find_method(method: str | Callable[..., Any], problem: str) -> Method:
         return Method(name, solve, checked_features(problem), is_own=True)
     for row in TABLE:
         if row.name == method and problem in row.problems:
-            module = importlib.import_module(f"hybrid_lrp.{row.module}")
+            module = clock.load(f"hybrid_lrp.{row.module}")
             parameters = getattr(module, "Parameters", NoParameters)
             # `auto` has its plans from `search`. Its other parts step aside where they must.
             keeps = find_method("search", problem).keeps if method == "auto" else module.KEEPS

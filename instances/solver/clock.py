@@ -1,9 +1,11 @@
 """A clock that stands still while code is loaded or compiled, since time limits leave that out."""
 
+import importlib
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from types import ModuleType
 
 _lock = threading.Lock()
 _pauses = _compiles = 0
@@ -37,6 +39,11 @@ def in_background() -> Iterator[None]:
 def loading() -> AbstractContextManager[None]:
     """For the import of a heavy library, and whatever else a process does once before it works."""
     return nullcontext() if getattr(_threads, "is_background", False) else _paused()
+
+
+def load(module: str) -> ModuleType:
+    with loading():
+        return importlib.import_module(module)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats, Records, record
-from hybrid_lrp.instances.distances import EARTH_RADIUS_KM, ComputedDistances
+from hybrid_lrp.instances.distances import BEFORE_ROUNDING_UP, EARTH_RADIUS_KM, ComputedDistances
 from hybrid_lrp.instances.schema import Vehicles
 from hybrid_lrp.instances.solver.kernels import hot, step
 from hybrid_lrp.instances.solver.legs import Leg
@@ -97,7 +97,7 @@ def distance(leg: CompiledLeg, origin: int, destination: int) -> float:
         squared += (points[origin, axis] - points[destination, axis]) ** 2
     length = math.sqrt(squared)
     length = leg.factor * (_arc_of(length) if leg.is_geographic else length)
-    return np.ceil(length * (1 - 1e-12)) if leg.rounds_up else length
+    return np.ceil(length * BEFORE_ROUNDING_UP) if leg.rounds_up else length
 
 
 @step

@@ -9,7 +9,7 @@ than a word in its `KEEPS`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -30,12 +30,16 @@ class Trip(NamedTuple):
     stops: Sequence[int]
 
 
-def _by(*axes: str) -> Any:
-    """Declare an array over `depots`, `stops` or both, which `Leg.take` then cuts to size."""
-    return field(metadata={"axes": axes})
+def _by(*axes: str, blank: float | None = None) -> Any:
+    """Declare an array over `depots`, `stops` or both, which `Leg.take` then cuts to size.
+
+    One with a `blank` value may be left out, by a leg that has no such rule.
+    """
+    default: Any = MISSING if blank is None else None
+    return field(default=default, metadata={"axes": axes, "blank": blank})
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Leg:
     """One multi-depot location-routing problem."""
 
@@ -47,14 +51,25 @@ class Leg:
     distances: Distances
     hosts: Ints  # per depot: the stop that it serves without a trip while open, or -1
     stop_ids: Texts = _by("stops")
-    demand: Floats = _by("stops")  # what it puts on a vehicle
-    depot_demand: Floats = _by("stops")  # what it takes of its depot's capacity
-    service_time: Floats = _by("stops")
+    demand: Floats = _by("stops", blank=0)  # what it puts on a vehicle
+    depot_demand: Floats = _by("stops", blank=0)  # what it takes of its depot's capacity
+    service_time: Floats = _by("stops", blank=0)
     # Handling and emergencies; infinity where the depot may not serve the stop.
-    assignment_cost: Floats = _by("depots", "stops")
+    assignment_cost: Floats = _by("depots", "stops", blank=0)
     depot_places: Ints = _by("depots")
     stop_places: Ints = _by("stops")
     features: frozenset[str] = frozenset()  # its instance's, for a solver that sees only the leg
+
+    def __post_init__(self) -> None:
+        sizes = {"depots": len(self.depots), "stops": len(self.stop_ids)}
+        for one in fields(self):
+            if getattr(self, one.name) is None:
+                shape = [sizes[axis] for axis in one.metadata["axes"]]
+                object.__setattr__(self, one.name, np.full(shape, float(one.metadata["blank"])))
+
+    def at_hosts(self, per_stop: Floats) -> Floats:
+        """Per depot: its host's value, or 0."""
+        return np.append(per_stop, 0.0)[self.hosts]
 
     def take(self, depots: Ints, stops: Ints) -> "Leg":
         """The leg of just these depots and stops. A depot whose host is left out has none."""
@@ -150,7 +165,6 @@ def trunk_leg(instance: Instance, open_facilities: Ints, loads: Floats) -> Leg:
         demand=loads,
         depot_demand=reserved if instance.settings.reserve_capacity else loads,
         service_time=facilities.service_time[open_facilities],
-        assignment_cost=np.zeros((len(sources), len(open_facilities))),
         distances=instance.distances,
         depot_places=instance.places("source"),
         stop_places=instance.places("facility")[open_facilities],

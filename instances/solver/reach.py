@@ -33,7 +33,7 @@ def most_carried(leg: Leg) -> Floats:
 
 def most_served(leg: Leg, fill: float = 1.0) -> Floats:
     """Per depot: the most that it can serve, its host included, in vehicles so full."""
-    hosted = np.append(leg.demand, 0.0)[leg.hosts]
+    hosted = leg.at_hosts(leg.demand)
     return np.asarray(
         with_tolerance(np.minimum(leg.depots.capacity, fill * most_carried(leg) + hosted))
     )

@@ -34,7 +34,7 @@ def instant_bound(instance: Instance) -> float:
 
 
 class LocationRelaxation:
-    """CapacitatedLocation problems whose optima are below that of a routed instance."""
+    """Location problems whose optima are below that of a routed instance."""
 
     def __init__(
         self,

@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.terms import total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.solver.legs import Trip
 

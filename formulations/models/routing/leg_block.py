@@ -15,10 +15,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.terms import by_id, total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import with_tolerance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.legs import Leg, Trip

@@ -12,12 +12,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import pyomo.environ as pyo
-
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.routing.listing import all_routes
 from hybrid_lrp.formulations.models.terms import total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 
 

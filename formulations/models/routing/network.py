@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from hybrid_lrp.formulations.models import base, terms
 from hybrid_lrp.formulations.models.routing.leg_block import LegBlock
 from hybrid_lrp.formulations.models.terms import by_id, total, weighted
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan

@@ -9,12 +9,11 @@ With u_sj what a route has used when it leaves stop s for node j, and r_vij the 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pyomo.environ as pyo
-
 from hybrid_lrp.formulations.models import terms
 from hybrid_lrp.formulations.models.routing.arcs import ArcLeg, VehicleArc
 from hybrid_lrp.formulations.models.routing.rules import Resource
 from hybrid_lrp.formulations.models.terms import total
+from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.solver.legs import Trip
 
 

@@ -38,7 +38,7 @@ def decoder_of(leg: Leg) -> Decoder:
 
 def _site_rules(leg: Leg) -> SiteRules:
     depots, capacity = leg.depots, padded(leg.depots.capacity)
-    host_demand = np.append(leg.depot_demand, 0.0)[leg.hosts]
+    host_demand = leg.at_hosts(leg.depot_demand)
     may_open = ~depots.forced_closed & (host_demand <= capacity)
     counts = leg.min_open, min(leg.max_open, int(may_open.sum()))
     return SiteRules(depots.opening_cost.copy(), capacity, depots.forced_open, may_open, *counts)

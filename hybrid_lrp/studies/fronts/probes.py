@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from hybrid_lrp.formulations.models import model as build_model
+from hybrid_lrp.formulations.models import build_model
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import Run
@@ -46,7 +46,7 @@ def answer(
     The second stage keeps dominated plans out. The third picks a sensible plan among those that
     the chosen criteria cannot tell apart.
     """
-    import pyomo.environ as pyo
+    from hybrid_lrp.formulations.pyomo_core import pyo
 
     model = build_model(instance)
     start_highs()

@@ -15,8 +15,10 @@ from hybrid_lrp.formulations.bounds import improve_bound, instant_bound, mip_bou
 from hybrid_lrp.formulations.columns import root, tree
 from hybrid_lrp.formulations.models.size import model_size
 from hybrid_lrp.formulations.pricing import areas, delivery, network, problems, trunk
+from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.schema import ROUTED
-from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.run import FalseProofWarning, Run
+from hybrid_lrp.solving.conclusion import best_bound
 from tests.strategies import instances
 from tests.support import cases, each_case, public_file
 
@@ -181,3 +183,13 @@ def test_a_hundred_customers_come_near_the_best_known_cost():
     run = Run(iterations=600)
     improve_bound(lrp.read(public_file("benchmarks/prodhon/coord100-5-1.dat")), run)
     assert 0.98 * 274814 < run.best.bound < 274814
+
+
+def test_a_plan_refutes_a_false_bound_of_the_tree_rather_than_meets_it(monkeypatch):
+    case = max(FEASIBLE, key=lambda case: case.objective)
+    monkeypatch.setattr(Rounding, "safe", lambda _, bound: 1.5 * bound)
+    run = Run()
+    run.found(case.objective, case.plan)
+    tree.BranchAndPrice(case.instance, run, np.ones(len(case.instance.customers))).search()
+    with pytest.warns(FalseProofWarning, match="column-generation claimed"):
+        assert best_bound(run, case.objective) == (0, "instant")

@@ -259,7 +259,8 @@ def test_a_refuted_claim_is_withdrawn_and_the_model_solved_without_presolve(fals
         run.found(10, lrp.Plan())  # by another method
         return SolveStatus("optimal" if false_claim == "bound" else "infeasible")
 
-    outcome = claims.until_trusted(attempt, run)
+    with pytest.warns(FalseProofWarning):  # as the second attempt did not clear the model
+        outcome = claims.until_trusted(attempt, run)
     assert options_seen == [{}, {"presolve": "off"}]
     assert (outcome.infeasible, run.best.bound) == (False, 9)
 

@@ -1,5 +1,8 @@
 """The Pyomo models as users meet them: extended, solved elsewhere, and written to files."""
 
+import subprocess
+import sys
+
 import highspy
 import pyomo.environ as pyo
 import pytest
@@ -104,3 +107,17 @@ def test_awkward_ids_are_kept_apart(suffix, tmp_path):
     assert highs.getInfo().objective_function_value == pytest.approx(len(ids))
     assert len(set(names)) == len(ids) + len(ids) ** 2
     assert {"facility_open(A_1)", "facility_open(A%2D1)", "assigned(007,7)"} <= set(names)
+
+
+def test_a_model_brings_pyomos_writers_though_solving_loads_none(tmp_path):
+    script = (
+        "import sys, hybrid_lrp as lrp\n"
+        "tiny = lrp.generate('siting', customers=4)\n"
+        "assert lrp.solve(tiny, 'exact', 600).status == 'optimal'\n"
+        "assert not {'pyomo.environ', 'scipy.stats'} & {*sys.modules}\n"
+        "lrp.model(tiny).write(sys.argv[1])\n"
+        "from pyomo.common.dependencies import scipy\n"
+        "assert scipy.stats.norm.cdf(0) == 0.5"
+    )
+    subprocess.run([sys.executable, "-c", script, tmp_path / "tiny.lp"], check=True)
+    assert (tmp_path / "tiny.lp").stat().st_size
