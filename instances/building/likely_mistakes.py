@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats
-from hybrid_lrp.instances.building.cells import is_blank
+from hybrid_lrp.instances.building.cells import is_blank, parse_column
 from hybrid_lrp.instances.building.geometry import points_of
 from hybrid_lrp.instances.building.raw import RawInstance, RawTable
 from hybrid_lrp.instances.building.settings import DISTANCE_SETTINGS, SETTINGS
@@ -29,8 +29,10 @@ def warn_of_unused(raw: RawInstance, named: Mapping[str, RawTable], problem: str
                 warn(f"{table.where()}: {cause}")
             continue
         for name, cells in table.columns.items():
-            is_unused = problem not in column_spec(table.name, name).problems
-            if is_unused and raw.is_new(name) and not all(map(is_blank, cells)):
+            spec = column_spec(table.name, name)
+            is_unused = problem not in spec.problems and raw.is_new(name)
+            # What a blank stands for, such as infinity or 0, counts as blank.
+            if is_unused and spec.is_filled(parse_column(cells, spec)[0]):
                 warn(f"{table.where(column=name)}: {cause}")
 
 

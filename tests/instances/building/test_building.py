@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import hybrid_lrp as lrp
+from hybrid_lrp.instances.columns import PROBLEMS
 from tests.instances.io.helpers import DOCUMENT, delivery, faults, quietly
 
 
@@ -210,3 +211,14 @@ def test_a_change_can_limit_the_default_vehicle():
 )
 def test_a_bad_change_is_named(target, value, message):
     assert message in faults(town().with_changes, {target: value})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_an_instances_own_columns_come_back_without_a_warning(problem):
+    instance = lrp.generate(problem, customers=5, facilities=2)
+    frames = {
+        name: pd.DataFrame(getattr(instance, name).columns())
+        for name in ("sources", "facilities", "customers", "vehicles")
+    }
+    assert lrp.from_tables(instance.to_dict(), **frames).to_dict() == instance.to_dict()
