@@ -89,10 +89,6 @@ def keepers() -> str:
     return markdown_table(("Kind", "Names", "Features kept"), rows)
 
 
-def _quoted(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)
-
-
 def api_reference() -> str:
     public = {name: getattr(lrp, name) for name in lrp.__all__}
     functions = [name for name in public if not inspect.isclass(public[name])]

@@ -10,12 +10,18 @@ from hybrid_lrp.instances.errors import InputError, in_file, unknown_name
 from hybrid_lrp.instances.instance import DEFAULT_VEHICLE
 
 _LISTS = ("sources", "facilities", "unserved", "flows", "routes")
-_ID = Column(Kind.TEXT, "", "", required=True)
+# How a plan's cells are read, from JSON and from a workbook.
+PLAN_ID = Column(Kind.TEXT, "", "", required=True)
 _LEG = Column(Kind.CHOICE, "", "delivery", choices=("delivery", "trunk", "direct", "transfer"))
-_VEHICLE = Column(Kind.TEXT, "", DEFAULT_VEHICLE)
-_AMOUNT = Column(Kind.COORDINATE, "", 0.0, required=True)  # the checker reports a negative one
-_PRODUCT = Column(Kind.TEXT, "", None)
-_DAY = Column(Kind.DAY, "", None)
+ROUTE_COLUMNS = {"leg": _LEG, "vehicle": Column(Kind.TEXT, "", DEFAULT_VEHICLE), "start": PLAN_ID}
+FLOW_COLUMNS = {
+    "leg": _LEG,
+    "from": PLAN_ID,
+    "to": PLAN_ID,
+    "amount": Column(Kind.COORDINATE, "", 0.0, required=True),  # the checker reports a negative one
+    "product": Column(Kind.TEXT, "", None),
+    "day": Column(Kind.DAY, "", None),
+}
 
 
 def _as_tuple(entries: Iterable[Any]) -> tuple[Any, ...]:
@@ -106,25 +112,22 @@ def plan_from_document(document: Any, file: str = "") -> Plan:
             raise InputError(f"{where}: {unknown_name('list', str(key), _LISTS)}")
     lists = {name: _numbered(document.get(name), f"{where}, {name}") for name in _LISTS}
     return Plan(
-        sources=[_value(id_, _ID, at) for at, id_ in lists["sources"]],
-        facilities=[_value(id_, _ID, at) for at, id_ in lists["facilities"]],
-        unserved=[_value(id_, _ID, at) for at, id_ in lists["unserved"]],
+        sources=[_value(id_, PLAN_ID, at) for at, id_ in lists["sources"]],
+        facilities=[_value(id_, PLAN_ID, at) for at, id_ in lists["facilities"]],
+        unserved=[_value(id_, PLAN_ID, at) for at, id_ in lists["unserved"]],
         flows=[_flow(_entry(flow, at), at) for at, flow in lists["flows"]],
         routes=[_route(_entry(route, at), at) for at, route in lists["routes"]],
     )
 
 
 def _route(route: Mapping[str, Any], where: str) -> Route:
-    specs = {"leg": _LEG, "vehicle": _VEHICLE, "start": _ID}
-    leg, vehicle, start = _values(route, specs, where)
+    leg, vehicle, start = _values(route, ROUTE_COLUMNS, where)
     stops = _numbered(route.get("stops"), f"{where}, stops")
-    return Route(leg, vehicle, start, [_value(stop, _ID, at) for at, stop in stops])
+    return Route(leg, vehicle, start, [_value(stop, PLAN_ID, at) for at, stop in stops])
 
 
 def _flow(flow: Mapping[str, Any], where: str) -> Flow:
-    specs = {"leg": _LEG, "from": _ID, "to": _ID, "amount": _AMOUNT}
-    specs |= {"product": _PRODUCT, "day": _DAY}
-    leg, origin, destination, amount, product, day = _values(flow, specs, where)
+    leg, origin, destination, amount, product, day = _values(flow, FLOW_COLUMNS, where)
     return Flow(leg, origin, destination, amount, product, None if day is None else int(day))
 
 

@@ -11,35 +11,20 @@ from hybrid_lrp.instances.building.headers import Vocabulary, normal_name
 from hybrid_lrp.instances.building.raw import RawTable
 from hybrid_lrp.instances.columns import Column, Kind
 from hybrid_lrp.instances.errors import InputError, listed, warn
-from hybrid_lrp.instances.instance import DEFAULT_VEHICLE
 from hybrid_lrp.instances.io.readers.grid import Grid
 from hybrid_lrp.instances.io.readers.text import file_bytes
 from hybrid_lrp.instances.io.readers.workbooks import Workbook
-from hybrid_lrp.instances.plan import Flow, Plan, Route
+from hybrid_lrp.instances.plan import FLOW_COLUMNS, PLAN_ID, ROUTE_COLUMNS, Flow, Plan, Route
 
-_ID = Column(Kind.TEXT, "", "", required=True)
-_LEG = Column(Kind.CHOICE, "", "delivery", choices=("delivery", "trunk", "direct", "transfer"))
-_SITE = {"id": _ID, "open": Column(Kind.FLAG, "", False)}
+_SITE = {"id": PLAN_ID, "open": Column(Kind.FLAG, "", False)}
 # The sheets that hold the plan, and the columns that are read from each.
 PLAN_COLUMNS: dict[str, dict[str, Column]] = {
     "sources": _SITE,
     "facilities": _SITE,
-    "routes": {
-        "route": _ID,
-        "leg": _LEG,
-        "vehicle": Column(Kind.TEXT, "", DEFAULT_VEHICLE),
-        "start": _ID,
-    },
-    "stops": {"route": _ID, "order": Column(Kind.COORDINATE, "", math.inf), "stop": _ID},
-    "flows": {
-        "leg": _LEG,
-        "from": _ID,
-        "to": _ID,
-        "amount": Column(Kind.COORDINATE, "", 0.0, required=True),
-        "product": Column(Kind.TEXT, "", None),
-        "day": Column(Kind.DAY, "", None),
-    },
-    "unserved": {"id": _ID},
+    "routes": {"route": PLAN_ID, **ROUTE_COLUMNS},
+    "stops": {"route": PLAN_ID, "order": Column(Kind.COORDINATE, "", math.inf), "stop": PLAN_ID},
+    "flows": FLOW_COLUMNS,
+    "unserved": {"id": PLAN_ID},
 }
 _OPTIONAL_COLUMNS = ("product", "day")
 

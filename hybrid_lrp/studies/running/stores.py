@@ -23,7 +23,7 @@ import numpy as np
 
 from hybrid_lrp.instances.errors import InputError, warn
 from hybrid_lrp.instances.features import FORMAT_1
-from hybrid_lrp.instances.io.readers.delimited import FORMULA_START
+from hybrid_lrp.instances.io.readers.delimited import unescaped
 from hybrid_lrp.instances.io.writers.cells import csv_cell, write_csv
 from hybrid_lrp.reports.tables import Row
 from hybrid_lrp.results.wording import counted
@@ -96,7 +96,7 @@ class CsvRunStore(RunStore):
             header, *lines = list(csv.reader(io.StringIO(text, newline=""))) or [self.columns]
         except (OSError, csv.Error) as error:
             raise InputError(f"{path}: cannot be read to resume the study: {error}") from None
-        if [_text(cell) for cell in header] != self.columns:
+        if [unescaped(cell) for cell in header] != self.columns:
             raise InputError(
                 f"{path}: exists, and its columns are not this study's; "
                 "delete it or choose another name"
@@ -104,7 +104,7 @@ class CsvRunStore(RunStore):
         rows = {}
         for number, line in enumerate(lines, 2):
             if len(line) == len(header) and len(line[-1]) == ID_LENGTH:
-                rows[line[-1]] = dict(zip(self.columns, map(_text, line), strict=True))
+                rows[line[-1]] = dict(zip(self.columns, map(unescaped, line), strict=True))
             elif any(line) and (number <= len(lines) or text.endswith("\n")):
                 raise InputError(f"{path}, row {number}: is not a run; mend or delete it")
         return rows
@@ -117,11 +117,6 @@ class CsvRunStore(RunStore):
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def _text(cell: str) -> str:
-    """A cell without the apostrophe that kept it from being a formula."""
-    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
 
 
 class JsonRunStore(RunStore):
