@@ -7,8 +7,8 @@ A page's blocks run in order, in one empty folder. What follows the backticks sa
 - `csv name.csv`: is saved as that file.
 - `text output`: each line must be one that the `sh` block before it printed.
 
-A command or a `bench` runs until its time limit, so here that limit is cut to `MOMENT`, and a study
-has one seed or two points. No run that a study records in `runs.csv` may fail.
+A command or a `bench` runs until its time limit, so here it gets a tenth of that, and a study has
+one seed or two points. No run in `runs.csv` may fail, and a page's own method must give a plan.
 """
 
 import csv
@@ -26,16 +26,17 @@ import hybrid_lrp as lrp
 from docs import generate
 from hybrid_lrp.cli.app import build_app
 from hybrid_lrp.methods.table import TABLE, find_method
+from hybrid_lrp.studies.running.runs import FAILURES
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-MOMENT = 0.1
+TIME_LIMIT = re.compile(r"(--time-limit |bench\(.*time_limit=)([\d.]+)")
 
 
 def shortened(block):
-    block = re.sub(r"(--time-limit |bench\(.*time_limit=)[\d.]+", rf"\g<1>{MOMENT}", block)
+    block = TIME_LIMIT.sub(lambda found: f"{found[1]}{float(found[2]) / 10}", block)
     block = re.sub(r"--points \d+", "--points 2", block)
     return re.sub(r"(--seeds |\bseeds=)\d+", r"\g<1>1", block)
 
@@ -66,7 +67,9 @@ def failed_runs(path):
     """A study goes on after a run that fails, and exits with 0."""
     lines = path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
     return [
-        run for run in csv.DictReader(lines) if run["status"] in ("error", "crashed", "timeout")
+        run
+        for run in csv.DictReader(lines)
+        if run["status"] in FAILURES or (".py:" in run["method"] and not run["objective"])
     ]
 
 

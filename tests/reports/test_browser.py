@@ -101,20 +101,20 @@ def test_a_laid_out_page_without_a_plan_and_a_comparison_draw(show):
 
 
 def test_a_large_page_can_be_searched_sorted_and_followed_to_the_map(show):
-    result = town(1_000, 20)
+    result = town(10_000, 100)
     page = show(result, as_written=True)
     assert "needs a connection" in page.locator(".streets").inner_text()
     customers = section(page, "Customers")
     rows = customers.locator("tbody tr:not([hidden])")
     customers.locator(".more").click()
     assert rows.count() == 100
-    customers.locator("input").fill("c98")
+    customers.locator("input").fill("c987")
     assert rows.count() == 11
     customers.locator("th").first.dblclick()
-    assert rows.first.locator("td").first.inner_text() == "C989"
+    assert rows.first.locator("td").first.inner_text() == "C9879"
     rows.first.click()
     west, east = page.evaluate(f"{MAP}.layout.xaxis.range")
-    assert (west + east) / 2 == pytest.approx(result.instance.customers.lon[989])
+    assert (west + east) / 2 == pytest.approx(result.instance.customers.lon[9879])
     assert east - west < 0.2
 
 
