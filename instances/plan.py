@@ -1,7 +1,10 @@
 """A plan in the user's own ids, and its form in result format 1, perhaps edited by hand."""
 
+import gc
+from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from itertools import repeat
 from typing import Any
 
 from hybrid_lrp.instances.building.cells import CellError, parse_cell
@@ -51,7 +54,7 @@ class Route:
         }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Flow:
     """Goods on one lane."""
 
@@ -70,6 +73,20 @@ class Flow:
         if self.day is not None:
             flow["day"] = int(self.day)
         return flow
+
+
+def flows_from_columns(*columns: Sequence[Any]) -> list[Flow]:
+    """From a column for each field. Several times quicker than making them one by one."""
+    collects = gc.isenabled()
+    gc.disable()  # or the collector goes through the growing list again and again
+    try:
+        flows = list(map(object.__new__, repeat(Flow, len(columns[0]))))
+    finally:
+        if collects:
+            gc.enable()
+    for field, column in zip(fields(Flow), columns, strict=True):
+        deque(map(getattr(Flow, field.name).__set__, flows, column), maxlen=0)
+    return flows
 
 
 @dataclass(frozen=True, kw_only=True)
