@@ -1,6 +1,7 @@
 """One check in progress: the plan's ids as rows, the tolerances, and the violations so far."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from numbers import Integral
 from typing import Any
 
@@ -59,10 +60,11 @@ LEG_ENDS = {
 }
 
 
-def rows_of(table: IdTable, ids: Iterable[Any]) -> Ints:
-    row_of = table.index.get
-    rows = [row_of(id_, UNKNOWN) if isinstance(id_, str) else UNKNOWN for id_ in ids]
-    return np.array(rows, dtype=np.int64)
+def rows_of(table: IdTable, ids: Sequence[Any]) -> Ints:
+    try:
+        return np.fromiter(map(table.index.get, ids, repeat(UNKNOWN)), np.int64, len(ids))
+    except TypeError:  # an id that cannot be hashed
+        return rows_of(table, [id_ if isinstance(id_, str) else None for id_ in ids])
 
 
 class Inspection:

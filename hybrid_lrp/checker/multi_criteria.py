@@ -78,7 +78,9 @@ class DailyFlows(LegFlows):
             number = isinstance(day, int | Real)
             return int(day) - 1 if number and 1 <= day <= last and day % 1 == 0 else UNKNOWN
 
-        days = np.array([from_zero(flow.day) for flow in self.flows], dtype=np.int64)
+        given = [flow.day for flow in self.flows]
+        counted = [d - 1 if type(d) is int and 1 <= d <= last else from_zero(d) for d in given]
+        days = np.array(counted, dtype=np.int64)
         for i in np.flatnonzero(days == UNKNOWN).tolist():
             day = self.flows[i].day
             when = "names no day" if day is None else f"is on day {day!r}"
