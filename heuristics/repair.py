@@ -24,4 +24,4 @@ def repair(instance: Instance, run: Run, open_facilities: Ints | None = None) ->
         return lrp.first_feasible(instance, run, open_facilities) if is_kept else None
     from hybrid_lrp.heuristics.flows import start
 
-    return start.first_feasible(instance, run) if can_solve(instance, start.KEEPS) else None
+    return start.repaired_plan(instance, run) if can_solve(instance, start.KEEPS) else None

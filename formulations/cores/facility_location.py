@@ -1,6 +1,7 @@
 """One location problem that stands for all three flow problems, and never costs more than they."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Floats
 from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE, FlowView, Siting, TwoStage, no_sites
 from hybrid_lrp.instances.solver.site_choice import SiteChoice
 from hybrid_lrp.instances.solver.stock import StockNetwork
+
+MOST_QUICK_CLIENTS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,16 @@ class FacilityLocation:
     whole: bool = False  # a client may not be split
     sources: SiteChoice = field(default_factory=no_sites)
     trunk_cost: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # per unit
+    is_relaxed: bool = False  # it only stands in for the problem, and has other tolerances
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No solution costs more. A bound above this says that there is none, and is no cost."""
+        terms = [np.maximum(s.opening_cost, 0.0).sum() for s in (self.facilities, self.sources)]
+        dearest = np.where(np.isfinite(self.fallback), self.fallback, 0.0)
+        dearest = np.maximum(dearest, self.cost.max(0, where=self.cost < np.inf, initial=0.0))
+        trunk = self.trunk_cost.max(where=self.trunk_cost < np.inf, initial=0.0)
+        return float(sum(terms) + dearest.sum() + trunk * self.demand.sum()) * (1 + SUM_TOLERANCE)
 
     def room(self, sites: SiteChoice) -> Floats:
         """Capacities as finite numbers: no site handles more than all demand."""
@@ -36,11 +49,14 @@ class FacilityLocation:
         return float(demand.sum() - FLOW_TOLERANCE * (4 * demand.sum() + limits))
 
 
-def location_of(view: FlowView) -> FacilityLocation:
+def location_of(view: FlowView, quick: bool = False) -> FacilityLocation:
+    """`quick` gives up a little strength where that makes a very large problem much smaller."""
     if isinstance(view, Siting):
         cost = view.assignment_cost
         return FacilityLocation(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
-    return _of_two_stage(view) if isinstance(view, TwoStage) else _of_stock_network(view)
+    if isinstance(view, TwoStage):
+        return _of_two_stage(view)
+    return _of_stock_network(view, quick and np.count_nonzero(view.demand) > MOST_QUICK_CLIENTS)
 
 
 def _of_two_stage(view: TwoStage) -> FacilityLocation:
@@ -54,30 +70,39 @@ def _of_two_stage(view: TwoStage) -> FacilityLocation:
     )
 
 
-def _of_stock_network(view: StockNetwork) -> FacilityLocation:
+def _of_stock_network(view: StockNetwork, joins_days: bool) -> FacilityLocation:
     """A client is a customer's demand for a product on a day, and supply is unlimited.
 
     Goods in a facility are worth the cheapest way to get them there. Each delivery pays that, so a
-    facility's own stock, which needed no such way, is credited to its opening.
+    facility's own stock, which needed no such way, is credited to its opening. With `joins_days`
+    a client is the demand of all days, at the rates of the most favourable one.
     """
     sources, facilities = len(view.source_ids), len(view.facilities)
-    day, product, customer = np.nonzero(view.demand > 0)
-    demand = view.demand[day, product, customer]
+    wanted, supply, loads = view.demand, view.supply, view.demand.sum(axis=1)
+    if joins_days:
+        wanted, supply, loads = (
+            wanted.sum(axis=0)[None],
+            supply.max(axis=0)[None],
+            loads.max(axis=0)[None],
+        )
+    day, product, customer = np.nonzero(wanted > 0)
+    demand = wanted[day, product, customer]
     unit_cost = view.flow_cost()
     worth = _cheapest_inflow(view, unit_cost[:, :, :facilities])
 
     distance = view.distance[:, facilities + customer]
-    fuel_rate = view.least_fuel_rate(view.demand.sum(axis=1)[day, customer])
+    fuel_rate = view.least_fuel_rate(loads[day, customer])
     cost = unit_cost[product, :, facilities + customer].T
     cost += fuel_rate * np.where(np.isinf(distance), 0.0, distance)
-    direct = np.where(view.supply[day, product].T > 0, cost[:sources], np.inf)
+    direct = np.where(supply[day, product].T > 0, cost[:sources], np.inf)
     sites = replace(
         view.facilities,
         opening_cost=view.site_cost - (view.stock * worth).sum(axis=0),
         capacity=view.facilities.capacity * len(view.demand),
     )
     delivered = np.ascontiguousarray((cost[sources:] + worth[product].T) * demand)
-    return FacilityLocation(sites, demand, delivered, direct.min(axis=0, initial=np.inf) * demand)
+    fallback = direct.min(axis=0, initial=np.inf) * demand
+    return FacilityLocation(sites, demand, delivered, fallback, is_relaxed=True)
 
 
 def _cheapest_inflow(view: StockNetwork, unit_cost: Floats) -> Floats:

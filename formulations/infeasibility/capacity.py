@@ -9,11 +9,11 @@ from hybrid_lrp.formulations.infeasibility.needs import (
     required_demand,
     usable_facilities,
 )
-from hybrid_lrp.instances.arrays import Floats, Ints, Texts
-from hybrid_lrp.instances.columns import IdTable
+from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.errors import listed, number
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import CHOOSING_SOURCES, Demand, Sites, Supply
+from hybrid_lrp.instances.solver.site_choice import table_rows
 
 
 def site_reasons(instance: Instance) -> Iterator[str]:
@@ -54,7 +54,7 @@ def supply_reasons(instance: Instance) -> Iterator[str]:
     if instance.problem != "multi-criteria" or not len(instance.demand):
         return
     days = np.unique(np.concatenate([instance.demand.day, instance.supply.day]))
-    is_closed = instance.sources.forced_closed[_rows(instance.sources, instance.supply.source)]
+    is_closed = instance.sources.forced_closed[table_rows(instance.sources, instance.supply.source)]
     demand = _by_day(instance, instance.demand, days)
     needed = demand.cumsum(axis=0)
     on_hand = _by_day(instance, instance.supply.take(~is_closed), days).cumsum(axis=0)
@@ -72,20 +72,20 @@ def supply_reasons(instance: Instance) -> Iterator[str]:
             yield f"{peak} and direct_delivery is off, but {words}"
 
 
-def _rows(table: IdTable, ids: Texts) -> Ints:
-    return np.fromiter(map(table.index.__getitem__, ids), np.int64, len(ids))
-
-
 def _by_day(instance: Instance, table: Supply | Demand, days: Floats) -> Floats:
     """[day, product]: the table's total."""
     totals = np.zeros((len(days), len(instance.products)))
-    cells = np.searchsorted(days, table.day), _rows(instance.products, table.product)
+    cells = np.searchsorted(days, table.day), table_rows(instance.products, table.product)
     np.add.at(totals, cells, table.amount)
     return totals
 
 
 def _stock(instance: Instance) -> Floats:
     table = instance.facility_products
-    stock = table.stock * usable_facilities(instance)[_rows(instance.facilities, table.facility)]
-    totals = np.bincount(_rows(instance.products, table.product), stock, len(instance.products))
+    stock = (
+        table.stock * usable_facilities(instance)[table_rows(instance.facilities, table.facility)]
+    )
+    totals = np.bincount(
+        table_rows(instance.products, table.product), stock, len(instance.products)
+    )
     return totals.astype(np.float64)

@@ -235,24 +235,6 @@ def whole_assignment(
     return None
 
 
-def greedy_assignment(view: Siting, market: Market, run: Run) -> Ints | None:
-    """The largest customers first, each to its cheapest open facility with room for it."""
-    room = np.where(market.is_open, market.room, -1.0)
-    facility_of = np.full(len(view.demand), UNSERVED)
-    for count, customer in enumerate(np.argsort(-view.demand, kind="stable")):
-        if count % 1_000 == 0:
-            poll(run)
-        ranked = market.tail[market.first[customer] : market.first[customer + 1]]
-        fitting = ranked[room.take(ranked) >= view.demand[customer]]
-        cost = view.assignment_cost[fitting[0], customer] if len(fitting) else np.inf
-        if cost < view.lost_sale_cost[customer]:
-            facility_of[customer] = fitting[0]
-            room[fitting[0]] -= view.demand[customer]
-        elif np.isinf(view.lost_sale_cost[customer]):
-            return None
-    return facility_of
-
-
 def _packing(
     view: Siting,
     market: Market,

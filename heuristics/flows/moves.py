@@ -99,3 +99,9 @@ def fitted_set(tier: SiteChoice, wish: Floats, needed: float) -> Bools:
     is_open = tier.forced_open.copy()
     is_open[taken] = True
     return is_open
+
+
+def widest_set(tier: SiteChoice, wish: Floats) -> Bools:
+    """As many sites as may open: those whose `wish` is above a half, and then the largest."""
+    rank = np.argsort(np.argsort(tier.capacity, kind="stable")) / max(len(tier), 1)
+    return fitted_set(tier, np.where(wish > 0.5, 2 + wish, 1 + rank), 0.0)

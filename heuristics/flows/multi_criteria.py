@@ -5,14 +5,16 @@ is still free, and fuel becomes a rate per unit, which `refine` corrects from th
 leads to: slope scaling (Kim and Pardalos, 1999).
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from hybrid_lrp.heuristics.flows.construction.days import dispatched
 from hybrid_lrp.heuristics.flows.estimates import Market
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.stock_flows import ProductFlows, product_flows
-from hybrid_lrp.heuristics.flows.transport import ranked_lanes
+from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, poll, ranked_lanes
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import Run
@@ -20,6 +22,7 @@ from hybrid_lrp.instances.solver.stock import Schedule, StockNetwork
 
 SCALING_PASSES = 6
 PRODUCT_PASSES = 2
+MANY_AMOUNTS = 500_000  # with more, greedy flows come long before the simplex ends
 
 
 class MultiCriteriaPricer(Pricer[Schedule]):
@@ -49,6 +52,9 @@ class MultiCriteriaPricer(Pricer[Schedule]):
         """Every set is priced from scratch."""
 
     def refine(self, is_open: Bools, rng: np.random.Generator, run: Run) -> None:
+        is_hard = math.prod(self._view.shape) > MANY_AMOUNTS or self.most_load > BLURRED_FROM
+        if (is_hard or self.best is None) and (schedule := dispatched(self._view, is_open, run)):
+            self.offer(schedule, self._view.cost(schedule))
         lanes, wants = self._lanes(is_open), self._view.demand.sum(axis=(0, 2))
         rates = self._first_rates[lanes]
         rates *= rng.uniform(0.8, 1.2, rates.shape)
@@ -87,6 +93,7 @@ class MultiCriteriaPricer(Pricer[Schedule]):
         loads = delivered.sum(axis=(0, 1))
         rents = (delivered * (price[:, :, sources:] - inflow)).sum(axis=(0, 1))
         wanted = view.demand > 0
+        poll(run)
         delivery = (cost[:, :, sources:, count:] + inflow[..., None]).transpose(2, 0, 1, 3)
         market = Market(
             *ranked_lanes([(0, delivery[:, wanted])], run)[:3],

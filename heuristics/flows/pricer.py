@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Generic, Protocol, Self, TypeVar
 
@@ -48,6 +48,9 @@ class Pricer(ABC, Generic[Solution]):
         self.spans = [slice(end - len(tier), end) for tier, end in zip(tiers, ends, strict=True)]
         self.opening_cost = np.concatenate([tier.opening_cost for tier in tiers])
         self.needed = needed
+        self.most_load = most_load
+        # A second opinion on each better solution, for where rounding might spoil one.
+        self.is_sound: Callable[[Solution], bool] = lambda solution: True
         self.best: Solution | None = None
         self.best_cost = math.inf
 
@@ -70,6 +73,15 @@ class Pricer(ABC, Generic[Solution]):
         """Look harder for a good solution on this set."""
         self.price(is_open, run)
 
+    def seek_any(self, is_open: Bools, effort: int, rng: np.random.Generator, run: Run) -> None:
+        """Look for a feasible solution on this set, whatever it costs."""
+        self.refine(is_open, rng, run)
+
+    def only_set(self) -> Bools | None:
+        """The one set that could have a solution, where there is nothing to choose."""
+        sets = [s for tier in self.tiers if (s := tier.only_set(self.needed)) is not None]
+        return np.concatenate(sets) if len(sets) == len(self.tiers) else None
+
     def fork(self) -> Self:
         """A copy for another thread."""
         return copy.copy(self)
@@ -81,7 +93,11 @@ class Pricer(ABC, Generic[Solution]):
         return all(t.allows(is_open[span]) for t, span in zip(self.tiers, self.spans, strict=True))
 
     def offer(self, solution: Solution, cost: float) -> None:
-        if cost < self.best_cost and self.allows(self.sites_of(solution)):
+        if (
+            cost < self.best_cost
+            and self.allows(self.sites_of(solution))
+            and self.is_sound(solution)
+        ):
             self.best, self.best_cost = solution, cost
 
     def best_plan(self) -> Plan | None:

@@ -6,8 +6,9 @@ again with a margin in each facility: a made-up receiver that only this facility
 
 import numpy as np
 
-from hybrid_lrp.heuristics.flows.assignment import greedy_assignment, whole_assignment
+from hybrid_lrp.heuristics.flows.assignment import whole_assignment
 from hybrid_lrp.heuristics.flows.estimates import Market
+from hybrid_lrp.heuristics.flows.packing import packed
 from hybrid_lrp.heuristics.flows.pricer import TransportPricer
 from hybrid_lrp.heuristics.flows.transport import Transport, network_of, ranked_lanes
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Ints
@@ -18,7 +19,7 @@ from hybrid_lrp.instances.solver.run import Run
 MARGINS = (0.1, 0.5)  # in usual demands
 # In turn until one succeeds: how many margins are kept, and how many choices a customer has.
 ATTEMPTS = ((0, 5), (1, 5), (2, 20))
-MANY_LANES = 1_000_000  # on more, the first plan does not wait for the simplex
+PACKING_CALLS = 10  # and so many more each time
 MANY_FACILITIES = 40  # so many full ones always need a margin
 
 
@@ -34,6 +35,7 @@ class SitingPricer(TransportPricer[Assignment]):
         self._view, self._capacity = view, self.tiers[0].capacity
         # A customer of no demand still needs a lane, so estimates count it as a usual one.
         self._amount = np.where(demand > 0, demand, usual)
+        self._is_tight = False  # annealing has failed, and packing has not
         self._idle = np.flatnonzero(demand == 0)
         self._idle_lanes = np.isfinite(view.assignment_cost[:, self._idle])
 
@@ -75,10 +77,6 @@ class SitingPricer(TransportPricer[Assignment]):
         return [market]
 
     def refine(self, is_open: Bools, rng: np.random.Generator, run: Run) -> None:
-        if self.best is None and self._view.assignment_cost.size > MANY_LANES:
-            greedy = greedy_assignment(self._view, self.markets(is_open, run)[0], run)
-            if self._take(is_open, greedy):
-                return
         shortage, cost = self.price(is_open, run)
         if shortage > 0 or cost >= self.best_cost:
             return
@@ -93,6 +91,18 @@ class SitingPricer(TransportPricer[Assignment]):
             )
             if self._take(is_open, facility_of):
                 return
+        if self._is_tight:
+            self.seek_any(is_open, 1, rng, run)
+
+    def seek_any(self, is_open: Bools, effort: int, rng: np.random.Generator, run: Run) -> None:
+        if self.price(is_open, run)[0] <= SUM_TOLERANCE * self.needed:
+            main, calls = self._main_facilities(), PACKING_CALLS * effort
+            self._is_tight |= self._take(
+                is_open, packed(self._view, is_open, main, calls, rng, run)
+            )
+
+    def only_set(self) -> Bools | None:
+        return self.tiers[0].only_set(self._view.demand[np.isinf(self._view.lost_sale_cost)].sum())
 
     def _take(self, is_open: Bools, facility_of: Ints | None) -> bool:
         if facility_of is not None:

@@ -24,6 +24,8 @@ MOST_CALLS = 2_000
 SHORTLIST_FROM = 100_000  # lanes of open senders
 MOST_SHORTLISTS = 40
 NOISE = 1e-13  # flows this small, relative to the largest amount, are rounding errors
+MOST_NOISE = 1e-7  # but none that a receiver would miss: relative to its demand, or to 1
+BLURRED_FROM = MOST_NOISE / NOISE  # with larger amounts, rounding can hide a small one
 SHORTLIST_LENGTH = 8
 
 
@@ -100,7 +102,9 @@ class Transport:
     def __init__(self, network: TransportNetwork, supply: Floats, demand: Floats) -> None:
         self.network, self._can_send = network, supply > 0
         self._senders, nodes = len(supply), len(supply) + len(demand) + 1
-        self._noise = NOISE * max(supply.max(initial=0.0), demand.max(initial=0.0))
+        noise = NOISE * max(supply.max(initial=0.0), demand.max(initial=0.0))
+        self._noise = np.full(nodes, noise)  # per node, for the arcs of which it is the receiver
+        self._noise[self._senders : -1] = np.minimum(noise, MOST_NOISE * np.maximum(demand, 1.0))
         self._floats, self._ints = np.zeros((3, nodes)), np.zeros((6, nodes), np.int64)
         self.tree, self._floor = SpanningTree(*self._floats, *self._ints), np.zeros(2)
         # At first nothing is sent, and all is short.
@@ -145,8 +149,8 @@ class Transport:
         for _ in range(MOST_SHORTLISTS):
             short = shortlisted(network, self.sender_prices, sending)
             self._optimise(short, sending, run)
-            lacks = (self.tree.is_lane[receivers] == 0) & (self.tree.flow[receivers] > self._noise)
-            lacks &= self.tree.parent[receivers] >= self._senders
+            lacks = (self.tree.is_lane == 0) & (self.tree.flow > self._noise)
+            lacks = lacks[receivers] & (self.tree.parent[receivers] >= self._senders)
             if not (lacks & (short.shortage_cost < network.shortage_cost)).any():
                 return
 
@@ -159,7 +163,8 @@ class Transport:
 
     def flows(self) -> tuple[Ints, Ints, Floats]:
         """The sender, the receiver and the amount of each lane in use."""
-        nodes = np.flatnonzero((self.tree.is_lane > 0) & (self.tree.flow > self._noise))
+        noise = np.minimum(self._noise, self._noise[self.tree.parent])
+        nodes = np.flatnonzero((self.tree.is_lane > 0) & (self.tree.flow > noise))
         parents = self.tree.parent[nodes]
         receivers = np.maximum(nodes, parents) - self._senders
         return np.minimum(nodes, parents), receivers, self.tree.flow[nodes]

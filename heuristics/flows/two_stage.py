@@ -6,10 +6,17 @@ does not deliver goes to the receiver, so the trunk leg brings just what is deli
 
 import numpy as np
 
+from hybrid_lrp.heuristics.flows.construction.filling import filled
 from hybrid_lrp.heuristics.flows.estimates import Market
 from hybrid_lrp.heuristics.flows.pricer import TransportPricer
-from hybrid_lrp.heuristics.flows.transport import Transport, network_of, ranked_lanes
-from hybrid_lrp.instances.arrays import Bools, Floats
+from hybrid_lrp.heuristics.flows.transport import (
+    BLURRED_FROM,
+    MOST_NOISE,
+    Transport,
+    network_of,
+    ranked_lanes,
+)
+from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.flows import Shipments, TwoStage
 from hybrid_lrp.instances.solver.run import Run
@@ -23,7 +30,12 @@ class TwoStagePricer(TransportPricer[Shipments]):
         self._view, self._sources = view, len(view.sources)
         self._gates = len(view.facilities) if view.has_trunk else 0  # facilities as receivers
         self._supply = np.concatenate([tier.capacity for tier in self.tiers])
-        self._demand = np.concatenate([self.tiers[-1].capacity[: self._gates], view.demand])
+        if total > 10 * BLURRED_FROM * max(
+            view.demand.min(where=view.demand > 0, initial=total), 1
+        ):
+            self._supply *= 1 + 1e-12  # or a small customer may go short of a rounding error
+        gates = self._supply[self._sources :][: self._gates]
+        self._demand = np.concatenate([gates, view.demand])
         delivery = view.delivery_cost + view.handling_cost[:, None]
         lanes = ranked_lanes(
             [(0, view.trunk_cost[:, : self._gates]), (self._sources, delivery)], run
@@ -36,7 +48,11 @@ class TwoStagePricer(TransportPricer[Shipments]):
         cost, shortage = self._transport.solve(is_open, run)
         cost += self.opening_cost[is_open].sum()
         if shortage == 0 and cost < self.best_cost:
-            self.offer(self._shipments(is_open), cost)
+            shipments = self._shipments(is_open)
+            if self._gates and self.most_load > BLURRED_FROM:
+                shortage = self._balance(shipments, run)
+            if shortage == 0:
+                self.offer(shipments, cost)
         return shortage, cost
 
     def sites_of(self, solution: Shipments) -> Bools:
@@ -74,6 +90,20 @@ class TwoStagePricer(TransportPricer[Shipments]):
             base_price=base_price,
             rent=np.maximum(self._transport.sender_prices[sites] - base_price, 0.0),
         )
+
+    def _balance(self, shipments: Shipments, run: Run) -> float:
+        """Bring in just what is delivered, which a huge capacity blurs. Gives what cannot come."""
+        trunk, outflow = shipments.trunk, shipments.delivery.sum(axis=1)
+        slack = MOST_NOISE * np.maximum(outflow, 1.0) * (outflow > 0)
+        is_over = trunk.sum(axis=0) > outflow + slack
+        trunk[:, is_over] *= outflow[is_over] / trunk[:, is_over].sum(axis=0)
+        missing = outflow - trunk.sum(axis=0)
+        missing[missing <= slack] = 0.0
+        supply = self._supply[: self._sources] * shipments.open_sources
+        spare = supply * (1 + SUM_TOLERANCE) - trunk.sum(axis=1)
+        flows = filled(self._view.trunk_cost.T[None], spare[None], missing[None], run)
+        trunk[flows.sender, flows.receiver] += flows.amount
+        return float(flows.unmet.sum())
 
     def _shipments(self, is_open: Bools) -> Shipments:
         sources, view = self._sources, self._view

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid_lrp.heuristics.flows.moves import NO_SITE, best_moves, fitted_set
+from hybrid_lrp.heuristics.flows.moves import NO_SITE, best_moves, fitted_set, widest_set
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.run import Run
@@ -35,6 +35,7 @@ class TabuSearch:
     def __init__(self, pricer: Pricer[Any], rng: np.random.Generator, patience: int) -> None:
         self.pricer, self.rng, self._patience = pricer, rng, patience
         self.priced = 0
+        self._seekings = 0
         self._values: dict[bytes, SetValue] = {}
         self._elite: list[tuple[SetValue, bytes]] = []
         self._unrefined: list[tuple[SetValue, bytes]] = []  # a heap
@@ -106,6 +107,17 @@ class TabuSearch:
         self.priced += 1
         self.pricer.refine(is_open, self.rng, run)
         self.pricer.keep()
+
+    def seek_any(self, run: Run) -> None:
+        """Feasibility alone: one of the best sets, with all the further sites that may open."""
+        self.priced, self._seekings = self.priced + 1, self._seekings + 1
+        sets, sites = self.best_sets(ELITE), len(self.pricer.opening_cost)
+        wish = 1.0 * sets[self.rng.integers(len(sets))] if sets else np.zeros(sites)
+        if self._seekings % 2 == 0:  # some of its sites give way to larger ones
+            wish *= self.rng.random(sites) < self.rng.random()
+        tiers = zip(self.pricer.tiers, self.pricer.spans, strict=True)
+        is_open = np.concatenate([widest_set(tier, wish[span]) for tier, span in tiers])
+        self.pricer.seek_any(is_open, self._seekings, self.rng, run)
 
     def best_sets(self, count: int) -> list[Bools]:
         """Up to `count` of the ELITE best sets priced, in order."""

@@ -98,7 +98,9 @@ class TwoStage:
 
 
 def two_stage(instance: Instance) -> TwoStage:
-    settings = instance.settings
+    settings, delivery_cost = instance.settings, delivery_distances(instance)
+    is_lane = np.isfinite(delivery_cost)  # what follows is in place, for the matrix may be large
+    np.multiply(delivery_cost, settings.delivery_unit_cost, out=delivery_cost, where=is_lane)
     return TwoStage(
         sources=tier_choice(instance.sources, 0, settings.max_sources),
         facilities=facility_choice(instance),
@@ -106,7 +108,7 @@ def two_stage(instance: Instance) -> TwoStage:
         demand=instance.customers.demand.copy(),
         handling_cost=instance.facilities.handling_cost.copy(),
         trunk_cost=_trunk_unit_costs(instance),
-        delivery_cost=scaled(settings.delivery_unit_cost, delivery_distances(instance)),
+        delivery_cost=delivery_cost,
     )
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid_lrp.instances.arrays import Bools, Floats, Texts, with_tolerance
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts, with_tolerance
+from hybrid_lrp.instances.columns import IdTable
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Sites
 
@@ -37,6 +38,13 @@ class SiteChoice:
         held = np.cumsum([0.0, *np.sort(self.capacity[free])[::-1]])
         more = min(int(np.searchsorted(held, missing)), int(free.sum()))
         return max(self.min_open, int(self.forced_open.sum()) + more)
+
+    def only_set(self, demand: float) -> Bools | None:
+        """The one open set that could hold `demand`, where the rules leave no choice."""
+        if self.forced_open.sum() >= self.max_open:
+            return self.forced_open
+        usable = ~self.forced_closed  # below, less than a checked plan may round away
+        return usable if self.fewest_for(demand * (1 - 1e-5)) >= usable.sum() else None
 
     def mask(self, ids: Iterable[str]) -> Bools:
         """The open set that a plan's ids name."""
@@ -73,5 +81,9 @@ def delivery_distances(instance: Instance) -> Floats:
     return distance
 
 
-def positions(ids: Texts) -> dict[str, int]:
-    return {id_: position for position, id_ in enumerate(ids)}
+def positions(ids: Texts, first: int = 0) -> dict[str, int]:
+    return {id_: position for position, id_ in enumerate(ids, first)}
+
+
+def table_rows(table: IdTable, ids: Texts) -> Ints:
+    return np.fromiter(map(table.index.__getitem__, ids), np.int64, len(ids))

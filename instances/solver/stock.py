@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, Texts
-from hybrid_lrp.instances.columns import IdTable
 from hybrid_lrp.instances.errors import InputError
 from hybrid_lrp.instances.instance import Instance
-from hybrid_lrp.instances.plan import Flow, Plan
+from hybrid_lrp.instances.plan import Plan, flows_from_columns
 from hybrid_lrp.instances.schema import CRITERIA, Demand, Supply
 from hybrid_lrp.instances.solver.site_choice import (
     SiteChoice,
     delivery_distances,
     facility_choice,
     positions,
+    table_rows,
 )
 
 # A load this share of a vehicle above a whole number of trips takes no further trip.
@@ -75,6 +75,15 @@ class StockNetwork:
         """Per product, the most that some optimal plan ever has in all its facilities."""
         wanted = self.demand.sum(axis=(0, 2)) + len(self.demand) * self.min_inflow.sum(axis=1)
         return np.minimum(self.supply.sum(axis=(0, 2)), wanted) + self.stock.sum(axis=1)
+
+    @cached_property
+    def reserve(self) -> Floats:
+        """[day, product]: the stock to keep overnight for later days' lack of supply."""
+        lack = self.demand.sum(axis=2) - self.supply.sum(axis=2)
+        reserve = np.zeros(lack.shape)
+        for day in reversed(range(len(lack) - 1)):
+            reserve[day] = np.maximum(0.0, reserve[day + 1] + lack[day + 1])
+        return reserve
 
     @property
     def has_fuel(self) -> bool:
@@ -133,31 +142,38 @@ class StockNetwork:
     def plan(self, schedule: Schedule) -> Plan:
         """The plan, with a flow for each amount above 0."""
         sources, facilities = len(self.source_ids), self.facilities.ids
-        senders, receivers = [*self.source_ids, *facilities], [*facilities, *self.customer_ids]
-        flows = []
-        for day, product, sender, receiver in np.argwhere(schedule.amounts > 0).tolist():
-            leg = LEGS[sender >= sources][receiver >= len(facilities)]
-            amount = float(schedule.amounts[day, product, sender, receiver])
-            lane = senders[sender], receivers[receiver]
-            flows.append(Flow(leg, *lane, amount, self.product_ids[product], day + 1))
-        shipping = schedule.amounts[:, :, :sources].any(axis=(0, 1, 3))
+        cells = np.flatnonzero(schedule.amounts > 0)
+        day, product, sender, receiver = np.unravel_index(cells, self.shape)
+        legs = np.array(LEGS, dtype=object).ravel()
+        columns = (
+            legs[2 * (sender >= sources) + (receiver >= len(facilities))],
+            np.concatenate([self.source_ids, facilities])[sender],
+            np.concatenate([facilities, self.customer_ids])[receiver],
+            schedule.amounts.take(cells),
+            self.product_ids[product],
+            day + 1,
+        )
         return Plan(
-            sources=[*self.source_ids[shipping]],
+            sources=[*self.source_ids[np.unique(sender[sender < sources])]],
             facilities=[*facilities[schedule.open_facilities]],
-            flows=flows,
+            flows=flows_from_columns(*(column.tolist() for column in columns)),
         )
 
     def schedule(self, plan: Plan) -> Schedule:
         """The arrays of a checked plan."""
-        source, facility = positions(self.source_ids), positions(self.facilities.ids)
-        customer, product = positions(self.customer_ids), positions(self.product_ids)
-        amounts = np.zeros(self.shape)
-        for flow in plan.flows:
-            from_source, to_facility = flow.leg in LEGS[0], flow.leg in ("trunk", "transfer")
-            sender = source[flow.from_] if from_source else len(source) + facility[flow.from_]
-            receiver = facility[flow.to] if to_facility else len(facility) + customer[flow.to]
-            day = (flow.day or 1) - 1
-            amounts[day, product[flow.product or ""], sender, receiver] += flow.amount
+        source, receiver = positions(self.source_ids), positions(self.facilities.ids)
+        facility = positions(self.facilities.ids, len(source))
+        customer, product = positions(self.customer_ids, len(facility)), positions(self.product_ids)
+        senders = {"trunk": source, "direct": source, "transfer": facility, "delivery": facility}
+        receivers = {"trunk": receiver, "transfer": receiver, "direct": customer}
+        cells = (
+            [(flow.day or 1) - 1 for flow in plan.flows],
+            [product[flow.product or ""] for flow in plan.flows],
+            [senders[flow.leg][flow.from_] for flow in plan.flows],
+            [receivers.get(flow.leg, customer)[flow.to] for flow in plan.flows],
+        )
+        amounts, sent = np.zeros(self.shape), np.array([f.amount for f in plan.flows], np.float64)
+        np.add.at(amounts, tuple(np.array(cells, np.int64)), sent)
         return Schedule(self.facilities.mask(plan.facilities), amounts)
 
 
@@ -185,8 +201,8 @@ def stock_network(instance: Instance) -> StockNetwork:
             f" {_amounts(instance):,} amounts to decide, and the most is {MOST_AMOUNTS:,}."
             " Merge days into longer periods, or group products or nearby customers."
         )
-    supplies = _by_day(instance, days, supply, _rows(instance.sources, supply.source))
-    demands = _by_day(instance, days, demand, _rows(instance.customers, demand.customer))
+    supplies = _by_day(instance, days, supply, table_rows(instance.sources, supply.source))
+    demands = _by_day(instance, days, demand, table_rows(instance.customers, demand.customer))
     return StockNetwork(
         source_ids=instance.sources.id,
         facilities=facility_choice(instance),
@@ -208,14 +224,10 @@ def stock_network(instance: Instance) -> StockNetwork:
     )
 
 
-def _rows(table: IdTable, ids: Texts) -> Ints:
-    return np.array([table.index[id_] for id_ in ids], dtype=np.int64)
-
-
 def _by_day(instance: Instance, days: int, table: Supply | Demand, places: Ints) -> Floats:
     tier = instance.sources if isinstance(table, Supply) else instance.customers
     amounts = np.zeros((days, len(instance.products), len(tier)))
-    cells = table.day.astype(np.int64) - 1, _rows(instance.products, table.product), places
+    cells = table.day.astype(np.int64) - 1, table_rows(instance.products, table.product), places
     np.add.at(amounts, cells, table.amount)
     return amounts
 
@@ -223,7 +235,10 @@ def _by_day(instance: Instance, days: int, table: Supply | Demand, places: Ints)
 def _by_facility(instance: Instance, column: str, blank: float | Floats) -> Floats:
     table = instance.facility_products
     values = np.full((len(instance.products), len(instance.facilities)), np.nan)
-    cells = _rows(instance.products, table.product), _rows(instance.facilities, table.facility)
+    cells = (
+        table_rows(instance.products, table.product),
+        table_rows(instance.facilities, table.facility),
+    )
     values[cells] = getattr(table, column)
     return np.where(np.isnan(values), blank, values)
 

@@ -12,6 +12,7 @@ LAGRANGIAN_KEEPS = FORMAT_1
 LP_KEEPS = FORMAT_1
 
 MOST_STEPS = 3_000
+SECONDS_FOR_ALL_DAYS = 60  # in less, a very large relaxation does better with its days joined
 
 
 def improve_bound(instance: Instance, run: Run) -> Outcome:
@@ -23,7 +24,10 @@ def improve_bound(instance: Instance, run: Run) -> Outcome:
 
     view = flow_view(instance)
     if can_bound(instance, LAGRANGIAN_KEEPS) and not run.should_stop():
-        Lagrangian(location_of(view)).ascend(run, MOST_STEPS)
+        lagrangian = Lagrangian(location_of(view, quick=run.time_left < SECONDS_FOR_ALL_DAYS))
+        lagrangian.ascend(run, MOST_STEPS)
+        if lagrangian.proves_infeasible:
+            return Outcome(infeasible=True)
     if can_bound(instance, LP_KEEPS) and not run.should_stop():
         lp_bound(view, run)
     return Outcome()

@@ -21,8 +21,9 @@ def instant_bound(instance: Instance) -> float:
     """A cost that no plan can beat, from numpy alone."""
     if is_too_large(instance) or not can_bound(instance, KEEPS):
         return 0.0
-    location = location_of(flow_view(instance))
-    return max(0.0, *(_bound(location, share) for share in SHARES))
+    location = location_of(flow_view(instance), quick=True)
+    bounds = [_bound(location, share) for share in SHARES]
+    return max([0.0, *(bound for bound in bounds if bound <= location.ceiling)])
 
 
 def _bound(location: FacilityLocation, share: float) -> float:

@@ -19,6 +19,7 @@ from hybrid_lrp.instances.solver.site_choice import SiteChoice
 CLIENT_BRANCHES = 300
 FIRST_STEP, LAST_STEP, LONGEST_STEP = 1e-2, 1e-7, 0.1  # the gain aimed at, relative to the bound
 MISSES_PER_CUT = 8
+DIVERGED = 1e6  # times the ceiling: without a feasible plan the bound would grow for ever
 NEWEST_SHARE = 0.1  # the most that one subgradient counts in the average
 
 
@@ -38,6 +39,7 @@ class Lagrangian:
         self._scale = np.concatenate([(location.demand + typical) / 2, 1 / size])
         self._prices = np.concatenate(cheapest_prices(location, 1.0))
         self._step, self._misses = FIRST_STEP, 0
+        self.steps = 0  # taken so far
         self.bound, self._direction, self.opening = self._evaluate(self._prices)
         self.recent_openings = deque([self.opening], maxlen=200)  # `opening` is their average
 
@@ -45,15 +47,33 @@ class Lagrangian:
     def client_prices(self) -> Floats:
         return self._prices[: len(self._location.demand)]
 
+    @property
+    def proves_infeasible(self) -> bool:
+        """Whether the bound is above every cost by more than the checker's tolerances save."""
+        location = self._location
+        if location.is_relaxed or self.bound <= location.ceiling:
+            return False
+        if location.whole:  # `room` and `needed` allow for all of them
+            return True
+        # A checked plan, cut down to the exact limits, leaves at most so much unserved.
+        unserved = location.demand.sum() - location.needed
+        dearest = np.abs(self.client_prices / location.demand).max(initial=0.0)
+        return bool(self.bound > location.ceiling + dearest * unserved)
+
+    def report(self, run: Run) -> None:
+        if self.bound <= self._location.ceiling:
+            run.proved(self.bound, "lagrangian")
+
     def ascend(self, run: Run, steps: int) -> bool:
         """Report the bounds of up to `steps` more prices. False once they have settled."""
         for _ in range(steps):
-            run.proved(self.bound, "lagrangian")
+            self.report(run)
             if run.should_stop():
                 return True
-            if not self._try_step():
+            if self.proves_infeasible or not self._try_step():
                 return False
-        run.proved(self.bound, "lagrangian")
+            self.steps += 1
+        self.report(run)
         return True
 
     def _try_step(self) -> bool:
@@ -61,8 +81,8 @@ class Lagrangian:
         move = np.where(at_ceiling, 0.0, self._scale * self._direction)
         slope = _dot(move, self._direction)
         magnitude = max(abs(self.bound), np.abs(self.client_prices).sum()) or 1.0
-        # Without a feasible plan the bound would grow for ever.
-        if self._step < LAST_STEP or slope < 1e-18 * self._scale.sum() or magnitude > 1e30:
+        diverges = self.bound > DIVERGED * max(self._location.ceiling, 1.0)
+        if self._step < LAST_STEP or slope < 1e-18 * self._scale.sum() or diverges:
             return False
         prices = np.minimum(self._prices + self._step * magnitude / slope * move, self._ceiling)
         bound, subgradient, opening = self._evaluate(prices)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid_lrp.formulations.counting import cheapest_selection
-from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,12 @@ class CapacitatedLocation:
     # No site left out of `site` serves the customer for less, so no price may be higher.
     price_limit: Floats
     constant: float
+
+    def ceiling(self) -> float:
+        """No solution costs more, so only an instance without a plan has a higher bound."""
+        costs = np.column_stack([self.cost, self.price_limit])
+        dearest = costs.max(axis=1, where=np.isfinite(costs), initial=0.0)
+        return float(self.constant + self.opening.sum() + dearest.sum()) * (1 + SUM_TOLERANCE)
 
     def first_prices(self) -> Floats:
         """What each customer costs where its site's opening is spread over a full load."""
@@ -60,11 +66,13 @@ class CapacitatedLocation:
 
 
 def ascend(location: CapacitatedLocation, steps: int) -> Iterator[float]:
-    """The best bound after each step of a deflected subgradient ascent."""
+    """The best bound after each step of a deflected subgradient ascent, up to the ceiling."""
     prices = location.first_prices()
     if not np.isfinite(prices).all():
         return  # a customer is out of reach, which is for others to explain
     best, direction = location.relaxed(prices)
+    if best > (ceiling := location.ceiling()):
+        return
     yield best
     if not direction.any():
         return
@@ -80,6 +88,8 @@ def ascend(location: CapacitatedLocation, steps: int) -> Iterator[float]:
             return
         trial = np.minimum(prices + step * scale / norm * weight * move, location.price_limit)
         value, unserved = location.relaxed(trial)
+        if value > ceiling:
+            return  # it would grow for ever
         direction = direction + (0.3 if steps < 100 else 0.1) * (unserved - direction)
         if value > best:
             best, prices, step, failures = value, trial, min(1.0, step * 1.2), 0

@@ -29,16 +29,12 @@ class CompiledStock(NamedTuple):
 
 def compile_stock(problem: StockNetwork, quantum: float) -> CompiledStock:
     demand = problem.demand.sum(axis=2)
-    lack = demand - problem.supply.sum(axis=2)
-    reserve = np.zeros(lack.shape)
-    for day in reversed(range(len(lack) - 1)):
-        reserve[day] = np.maximum(0.0, reserve[day + 1] + lack[day + 1])
     return CompiledStock(
         sources=len(problem.source_ids),
         facilities=len(problem.facilities),
         supply=problem.supply,
         demand=problem.demand,
-        reserve=reserve,
+        reserve=problem.reserve,
         stock=problem.stock,
         min_inflow=problem.min_inflow,
         throughput=problem.throughput,

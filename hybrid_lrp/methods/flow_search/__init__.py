@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from hybrid_lrp.formulations.bounds.flows import LAGRANGIAN_KEEPS
+from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.heuristics.flows import start
 from hybrid_lrp.heuristics.flows.transport import Stopped
 from hybrid_lrp.instances.features import FORMAT_1, require_kept
@@ -18,6 +19,7 @@ KEEPS = FORMAT_1 & start.KEEPS & LAGRANGIAN_KEEPS
 
 # Each further worker needs arrays over all lanes; together they stay within this many.
 MOST_LANES_IN_ALL = 40_000_000
+SECONDS_FOR_A_REASON = 3.0  # after a proof of infeasibility; or as long as the proof took
 
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
@@ -26,30 +28,31 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     try:
         shared = SharedFlowSearch(instance, run, parameters)
     except Stopped:
-        return Outcome(run.start)
-    first = FlowWorker(shared, shared.pricer, 0)
+        return Outcome(run.best.plan or run.start)
+    workers = [FlowWorker(shared, shared.pricer, 0)]
     with suppress(Stopped):
-        first.begin()
-    first.share()
+        workers[0].begin()
+    workers[0].share()
     # One worker solves a small problem whole before a second could help.
-    further = 0 if shared.run.should_stop() or first.cores.is_whole else run.workers - 1
+    is_alone = shared.run.should_stop() or workers[0].cores.is_whole or workers[0].is_done
+    further = 0 if is_alone else run.workers - 1
     further = min(further, MOST_LANES_IN_ALL // max(shared.location.cost.size, 1))
-    workers = [first, *(FlowWorker(shared, shared.pricer.fork(), k + 1) for k in range(further))]
+    workers += [FlowWorker(shared, shared.pricer.fork(), k + 1) for k in range(further)]
     _search_together(workers, shared.run)
 
-    best = min((worker.pricer for worker in workers), key=lambda pricer: pricer.best_cost)
-    plan = best.best_plan()
-    if plan is not None:
-        run.found(best.best_cost, plan)
+    shared.exchange(min((worker.pricer for worker in workers), key=lambda p: p.best_cost))
     details: dict[str, Any] = {
         "sets_priced": sum(worker.tabu.priced for worker in workers),
         "cores": sum(worker.cores.tried for worker in workers),
     }
-    if any(worker.cores.exhausted for worker in workers):
+    if shared.plan is None and any(worker.proves_infeasible for worker in workers):
+        reason = shortfall_reason(instance, run.stage(max(SECONDS_FOR_A_REASON, run.elapsed)))
+        return Outcome(infeasible=True, reason=reason, details=details)
+    if any(worker.is_done for worker in workers):
         details["stopped"] = "nothing left to try"
     elif not run.should_stop():
         details["stopped"] = "iterations"
-    return Outcome(plan, details=details)
+    return Outcome(shared.plan, details=details)
 
 
 def _search_together(workers: list[FlowWorker], run: Run) -> None:

@@ -32,7 +32,7 @@ class LocationCores(Cores):
         # Walks price split flows exactly, which leaves cores little to find.
         self.share = 0.5 if location.whole else 0.1
 
-    def _whole(self) -> Core:
+    def _whole(self, is_priced: bool = True) -> Core:
         usable = np.ones(len(self._pricer.opening_cost), bool)
         return self._core(usable, np.isfinite(self._location.cost))
 

@@ -25,8 +25,8 @@ class ScheduleCores(Cores):
         self._view, self._limits = view, lane_limits(view)
         super().__init__(instance, tabu, size, int(np.count_nonzero(self._limits)))
 
-    def _whole(self) -> Core:
-        return self._core(self._limits, None)
+    def _whole(self, is_priced: bool = True) -> Core:
+        return self._core(self._limits, None, trips=is_priced)
 
     def _around_best(self, run: Run) -> Core:
         best = self._pricer.best
@@ -58,8 +58,8 @@ class ScheduleCores(Cores):
         chosen[order[np.cumsum(sizes) - sizes < self.size]] = True
         return chosen.reshape(days, receivers)
 
-    def _core(self, upper: Floats, lower: Floats | None) -> Core:
-        core, best = ScheduleCore(self._view, upper, lower), self._pricer.best
+    def _core(self, upper: Floats, lower: Floats | None, trips: bool = True) -> Core:
+        core, best = ScheduleCore(self._view, upper, lower, trips), self._pricer.best
         start = None if best is None else core.start(best)
         return Core(core.program, start, partial(self._take, core))
 

@@ -2,17 +2,20 @@
 
 import math
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.cores.facility_location import location_of
+from hybrid_lrp.heuristics.flows.construction import constructed
 from hybrid_lrp.heuristics.flows.pricer import Pricer
-from hybrid_lrp.heuristics.flows.start import pricer_for, try_first_sets
-from hybrid_lrp.heuristics.flows.transport import Stopped, poll
+from hybrid_lrp.heuristics.flows.start import pricer_for, reported, try_first_sets
+from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, Stopped, poll
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
@@ -20,11 +23,12 @@ from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
-from hybrid_lrp.methods.flow_search.cores import Cores
+from hybrid_lrp.methods.flow_search.cores import FIRST_HORIZON, Cores
 from hybrid_lrp.methods.flow_search.location_cores import LocationCores
 from hybrid_lrp.methods.flow_search.schedule_cores import ScheduleCores
 
 LAGRANGIAN_STEPS, LAGRANGIAN_SHARE = (50, 600), 0.2  # the share is of the time left
+SHORTEST_ASCENT = 2.0  # the seconds of it between two plans, at least
 WALK_SHARE, SHORTEST_WALK = 0.3, 0.05  # of the time left, and in seconds
 # Of the walks, those from a neighbour of the best set, and from a set of the relaxation.
 KICK_SHARE, RELAXED_SHARE = 0.4, 0.3
@@ -40,28 +44,41 @@ class Parameters:
 
 
 class SharedFlowSearch:
-    """The problem in all its forms, and the best solution of any worker."""
+    """The problem in all its forms, and the best solution of any worker.
+
+    It begins with the run's plan, or else reports a greedy one before it prepares anything.
+    """
 
     def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
         self.instance, self.parameters, self.run = instance, parameters, run.stage()
         poll(run)
         self.view = flow_view(instance)
-        self.pricer = pricer_for(self.view, run)
-        if run.start is not None:
-            start = self.pricer.solution_of(run.start)
-            self.pricer.offer(start, self.pricer.view.cost(start))
+        self.plan = run.best.plan or run.start  # that of the best solution
+        greedy = None if self.plan else constructed(self.view, run)
+        if greedy is not None:
+            self.plan = reported(self.view, greedy, run)
         poll(run)
-        self.location = location_of(self.view)
-        self.lagrangian = Lagrangian(self.location)
-        self._best: tuple[Any, float] = None, math.inf
+        self.pricer = pricer = pricer_for(self.view, run)
+        if self.plan is not None:
+            start = pricer.solution_of(self.plan) if greedy is None else greedy
+            pricer.offer(start, pricer.view.cost(start))
+            run.found(pricer.best_cost, self.plan)
+        if pricer.most_load > BLURRED_FROM:
+            pricer.is_sound = lambda solution: audit(instance, pricer.view.plan(solution)).feasible
+        self._best: tuple[Any, float] = pricer.best, pricer.best_cost
         self._lock = threading.Lock()
+        self.only_set = pricer.only_set()
+        poll(run)
+        self.location = location_of(self.view, quick=True)
+        poll(run)
+        self.lagrangian = Lagrangian(self.location)
 
     def exchange(self, pricer: Pricer[Any]) -> None:
         """Make the pricer's solution the incumbent, or else give the incumbent to the pricer."""
         with self._lock:
             if pricer.best_cost < self._best[1]:
-                self._best = pricer.best, pricer.best_cost
-                self.run.found(pricer.best_cost, pricer.best_plan())
+                self._best, self.plan = (pricer.best, pricer.best_cost), pricer.best_plan()
+                self.run.found(pricer.best_cost, self.plan)
             pricer.offer(*self._best)
 
 
@@ -80,16 +97,39 @@ class FlowWorker:
         )
         self._is_timed = math.isfinite(shared.run.time_limit)
         self._shares = True
+        self._is_priced = False  # the only set, where there is no other
         self._resume = number == 0  # whether the next walk starts at the best set, unchanged
 
+    @property
+    def is_done(self) -> bool:
+        """Whether nothing is left to try. On a set that is priced exactly, one pricing is all."""
+        pricer = self.pricer
+        is_settled = self.shared.only_set is not None and not pricer.refinements
+        return self.cores.exhausted or (is_settled and self._is_priced and pricer.best is not None)
+
+    @property
+    def proves_infeasible(self) -> bool:
+        has_proof = self.cores.infeasible or self.shared.lagrangian.proves_infeasible
+        return has_proof and self.pricer.best is None
+
     def begin(self) -> None:
-        """Get a first plan at once, and a better one from the Lagrangian relaxation."""
-        lagrangian, run = self.shared.lagrangian, self.run
-        try_first_sets(self.tabu, lagrangian.opening, run)
+        """Plans from the Lagrangian relaxation: at its end, and on the way if that is far."""
+        shared, lagrangian, run = self.shared, self.shared.lagrangian, self.run
+        if shared.only_set is not None:
+            self.tabu.refine_set(shared.only_set, run)
+            self._is_priced = True
+        elif self.pricer.best is None:
+            try_first_sets(self.tabu, lagrangian.opening, run)
         self.share()
-        steps = np.clip(run.iterations or LAGRANGIAN_STEPS[1], *LAGRANGIAN_STEPS)
-        lagrangian.ascend(run.stage(LAGRANGIAN_SHARE * run.time_left), int(steps))
-        self.tabu.refine_set(self.tabu.fitted(lagrangian.opening), run)
+        steps = int(np.clip(run.iterations or LAGRANGIAN_STEPS[1], *LAGRANGIAN_STEPS))
+        ascent, goes_on = run.stage(LAGRANGIAN_SHARE * run.time_left), True
+        while goes_on:
+            seconds = max(SHORTEST_ASCENT, run.elapsed / 2) if self._is_timed else math.inf
+            goes_on = lagrangian.ascend(ascent.stage(seconds), steps - lagrangian.steps)
+            goes_on &= lagrangian.steps < steps and not ascent.should_stop()
+            if shared.only_set is None and not self.proves_infeasible:
+                self.tabu.refine_set(self.tabu.fitted(lagrangian.opening), run)
+                self.share()
 
     def share(self) -> None:
         if self._shares:
@@ -101,22 +141,39 @@ class FlowWorker:
         """Walks and cores take turns; only those that bring nothing count against their share."""
         if together and not self._is_timed:  # no worker's pace may steer another
             self._shares, self.run = False, self.run.subproblem(gap=self.run.gap)
-            self.run.proved(self.shared.lagrangian.bound, "lagrangian")
+            self.shared.lagrangian.report(self.run)
+        self._find_any()
         turns, wasted = (self._walk, self._core), np.zeros(2)
         shares = np.array([1 - self.cores.share, self.cores.share])
-        while not (self.run.should_stop() or self.cores.exhausted) and self._left() > 0:
-            turn = int((wasted / shares).argmin()) if self.cores.is_ready else 0
-            before, started = self.pricer.best_cost, self._effort()
-            with suppress(Stopped):
-                turns[turn]()
+        while self._goes_on():
+            turn = int((wasted / shares).argmin()) if self.cores.is_ready(self.run) else 0
+            before, spent = self.pricer.best_cost, self._take(turns[turn])
             if self.pricer.best_cost >= before * (1 - 1e-9):
-                wasted[turn] += self._effort() - started
-            self.share()
-        if self.cores.is_whole and not self.cores.tried:  # however few the iterations
-            with suppress(Stopped):
-                self._core()
-        if self.cores.exhausted and self._shares:
+                wasted[turn] += spent
+        is_over = self.is_done or self.proves_infeasible or self.run.should_stop()
+        if self.cores.is_whole and not self.cores.tried and not is_over:
+            self._take(self._core)  # however few the iterations
+        if (self.is_done or self.proves_infeasible) and self._shares:
             self.run.stop()
+
+    def _find_any(self) -> None:
+        """Until there is a plan, walks, packing and HiGHS on feasibility alone get equal effort."""
+        turns, spent = (self._walk, self._seek_any, self._core), np.zeros(3)
+        while self.pricer.best is None and self._goes_on():
+            turn = int(spent[: 2 + self.cores.is_ready(self.run)].argmin())
+            spent[turn] += self._take(turns[turn])
+
+    def _goes_on(self) -> bool:
+        is_over = self.run.should_stop() or self.is_done or self.proves_infeasible
+        return not is_over and self._left() > 0
+
+    def _take(self, turn: Callable[[], None]) -> float:
+        """Take a turn, and give the effort that it took."""
+        started = self._effort()
+        with suppress(Stopped):
+            turn()
+        self.share()
+        return self._effort() - started
 
     def _iterations(self) -> int:
         return self.tabu.priced + CORE_ITERATIONS * self.cores.tried
@@ -129,11 +186,17 @@ class FlowWorker:
 
     def _walk(self) -> None:
         """A walk is cut short in good time, for its best sets have yet to be refined."""
-        seconds = max(WALK_SHARE * self.run.time_left, SHORTEST_WALK)
+        if self.shared.only_set is not None:
+            return self.tabu.refine_set(self.shared.only_set, self.run)
+        horizon = self.run.time_left
+        if self._is_timed:  # a long limit must not put off the next plan
+            horizon = min(horizon, FIRST_HORIZON + self.run.elapsed)
+        seconds = max(WALK_SHARE * horizon, SHORTEST_WALK)
         (start, held), self._resume = self._next_start(), True
+        is_planless = self.pricer.best is None
         with suppress(Stopped):
             most_priced = self.tabu.priced + self._left()
-            self.tabu.walk(start, self.run.stage(seconds), most_priced, held)
+            self.tabu.walk(start, self.run.stage(seconds), most_priced, held, is_planless)
             self._resume = False
         self.tabu.refine(self.run)
 
@@ -161,6 +224,9 @@ class FlowWorker:
         # Noise beyond a half changes even sites on which the two agree: a few of them.
         beyond = self.rng.random() * min(0.5, 6 / max(len(wish), 1))
         return self.tabu.fitted(wish + self.rng.uniform(-1, 1, len(wish)) * (0.5 + beyond))
+
+    def _seek_any(self) -> None:
+        self.tabu.seek_any(self.run)
 
     def _core(self) -> None:
         self.cores.improve(self.run)
