@@ -9,6 +9,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.stock import TRIP_TOLERANCE, Schedule, StockNetwork
 
 NOISE = 1e-9  # of an amount, relative to its limit
+MOST_NOISE = 1e-7  # a small amount may share its lane with a huge limit
 
 
 def lane_limits(view: StockNetwork) -> Floats:
@@ -141,7 +142,7 @@ class ScheduleCore:
     def schedule(self, values: Floats) -> Schedule:
         """The solution at a point, without the solver's noise."""
         is_open, amounts = values[self._opened] > 0.5, np.zeros(self._view.shape)
-        is_real = values[self._amount] > NOISE * self._upper
+        is_real = values[self._amount] > np.minimum(NOISE * self._upper, MOST_NOISE)
         if self._used.size:
             is_real &= values[self._used].sum(axis=1)[self._haul] > 0
         amounts[self._cells] = values[self._amount] * is_real

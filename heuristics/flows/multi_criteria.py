@@ -12,9 +12,10 @@ import numpy as np
 
 from hybrid_lrp.heuristics.flows.construction.days import dispatched
 from hybrid_lrp.heuristics.flows.estimates import Market
+from hybrid_lrp.heuristics.flows.mending import topped_up
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.stock_flows import ProductFlows, product_flows
-from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, poll, ranked_lanes
+from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, MOST_NOISE, poll, ranked_lanes
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.run import Run
@@ -124,7 +125,7 @@ class MultiCriteriaPricer(Pricer[Schedule]):
             flows.append(product_flows(view, product, sites, unit_cost[product] + rates, room, run))
             free = free - (flows[-1].held - reserved[product])
         self._flows = flows
-        value = self._value(is_open)
+        value = self._value(is_open, run)
         return (
             value if value[0] == 0 or len(wants) == 1 else self._product_pass(is_open, rates, run)
         )
@@ -143,15 +144,18 @@ class MultiCriteriaPricer(Pricer[Schedule]):
             cost = self._unit_cost[product][lanes[1:]] + added
             flows[product] = product_flows(view, product, sites, cost, room, run)
         self._flows = flows
-        return self._value(is_open)
+        return self._value(is_open, run)
 
-    def _value(self, is_open: Bools) -> tuple[float, float]:
+    def _value(self, is_open: Bools, run: Run) -> tuple[float, float]:
         amounts = np.zeros(self._view.shape)
         for product, flows in enumerate(self._flows):
             amounts[:, product][self._lanes(is_open)] = flows.amounts
         schedule = Schedule(is_open.copy(), amounts)
         shortage, cost = sum(flows.shortage for flows in self._flows), self._view.cost(schedule)
-        if shortage == 0:
+        if self.most_load > BLURRED_FROM and shortage <= MOST_NOISE * self.most_load:
+            if mended := topped_up(self._view, schedule, run):
+                self.offer(mended, self._view.cost(mended))
+        elif shortage == 0:
             self.offer(schedule, cost)
         return shortage, cost
 

@@ -41,6 +41,9 @@ class Relief(NamedTuple):
     partner: int
 
 
+NO_RELIEF = Relief(0.0, -np.inf, -1, -1, -1)
+
+
 def packed(
     view: Siting, is_open: Bools, main: Ints, calls: int, rng: np.random.Generator, run: Run
 ) -> Ints | None:
@@ -71,9 +74,9 @@ def packed(
 @kernel
 def relieve(bins: Bins, steps: int, state: RandomState) -> None:
     for _ in range(steps):
-        if (source := _overloaded(bins, state)) < 0:
+        source, best = _overloaded(bins, state), NO_RELIEF
+        if source < 0:
             return
-        best = Relief(0.0, -np.inf, -1, -1, -1)
         first, tried = below(state, len(bins.at)), 0
         for turn in range(first - len(bins.at), first):
             if bins.at[turn] == source and tried < CUSTOMERS_PER_STEP:

@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Generic, Protocol, Self, TypeVar
 
@@ -49,8 +49,6 @@ class Pricer(ABC, Generic[Solution]):
         self.opening_cost = np.concatenate([tier.opening_cost for tier in tiers])
         self.needed = needed
         self.most_load = most_load
-        # A second opinion on each better solution, for where rounding might spoil one.
-        self.is_sound: Callable[[Solution], bool] = lambda solution: True
         self.best: Solution | None = None
         self.best_cost = math.inf
 
@@ -93,11 +91,7 @@ class Pricer(ABC, Generic[Solution]):
         return all(t.allows(is_open[span]) for t, span in zip(self.tiers, self.spans, strict=True))
 
     def offer(self, solution: Solution, cost: float) -> None:
-        if (
-            cost < self.best_cost
-            and self.allows(self.sites_of(solution))
-            and self.is_sound(solution)
-        ):
+        if cost < self.best_cost and self.allows(self.sites_of(solution)):
             self.best, self.best_cost = solution, cost
 
     def best_plan(self) -> Plan | None:

@@ -125,7 +125,7 @@ class _Dispatch:
         sent_direct, sent_on = np.hsplit(sent, [direct.shape[1]])
         self._supply, self._demand = self._supply - sent_direct, flows.unmet
         self._held = self._held - sent_on
-        missing = self._bring_in(np.maximum(-self._held, 0.0))
+        missing = self._bring_in(np.clip(-self._held, 0.0, room))  # any more is rounding
         self._held = np.maximum(self._held, 0.0)
         return not (missing > 1e-8 * sent_on).any()
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs.solving import solve_program
+from hybrid_lrp.heuristics.flows.mending import topped_up
+from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.instance import Instance
@@ -66,4 +68,7 @@ class ScheduleCores(Cores):
     def _take(self, core: ScheduleCore, values: Floats, run: Run) -> None:
         """With sites and trips fixed, an LP gives flows that lean on no integer's tolerance."""
         polished = solve_program(core.program.fixed(values), run.subproblem(workers=1)).values
-        self._offer_checked(core.schedule(values if polished is None else polished))
+        schedule = core.schedule(values if polished is None else polished)
+        if self._pricer.most_load > BLURRED_FROM:
+            schedule = topped_up(self._view, schedule, run) or schedule
+        self._offer_checked(schedule)

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.heuristics.flows.construction import constructed
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.start import pricer_for, reported, try_first_sets
-from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, Stopped, poll
+from hybrid_lrp.heuristics.flows.transport import Stopped, poll
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools
 from hybrid_lrp.instances.instance import Instance
@@ -63,8 +62,6 @@ class SharedFlowSearch:
             start = pricer.solution_of(self.plan) if greedy is None else greedy
             pricer.offer(start, pricer.view.cost(start))
             run.found(pricer.best_cost, self.plan)
-        if pricer.most_load > BLURRED_FROM:
-            pricer.is_sound = lambda solution: audit(instance, pricer.view.plan(solution)).feasible
         self._best: tuple[Any, float] = pricer.best, pricer.best_cost
         self._lock = threading.Lock()
         self.only_set = pricer.only_set()
