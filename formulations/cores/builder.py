@@ -1,6 +1,7 @@
 """Assemble a `Program` from whole blocks of columns and rows."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,3 +69,8 @@ class ProgramBuilder:
         matrix.eliminate_zeros()
         row_lower, row_upper, _ = map(np.concatenate, zip(*self._rows, strict=True))
         return Program(cost, matrix, row_lower, row_upper, lower, upper, integer)
+
+
+def with_only(program: Program, rows: Ints) -> Program:
+    sides = {"row_lower": program.row_lower[rows], "row_upper": program.row_upper[rows]}
+    return replace(program, matrix=program.matrix[rows], **sides)

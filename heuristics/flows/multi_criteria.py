@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_lrp.heuristics.flows.construction.days import dispatched
+from hybrid_lrp.heuristics.flows.construction.mending import topped_up
 from hybrid_lrp.heuristics.flows.estimates import Market
-from hybrid_lrp.heuristics.flows.mending import topped_up
 from hybrid_lrp.heuristics.flows.pricer import Pricer
 from hybrid_lrp.heuristics.flows.stock_flows import ProductFlows, product_flows
 from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM, MOST_NOISE, poll, ranked_lanes

@@ -6,17 +6,16 @@ does not deliver goes to the receiver, so the trunk leg brings just what is deli
 
 import numpy as np
 
-from hybrid_lrp.heuristics.flows.construction.filling import filled
+from hybrid_lrp.heuristics.flows.construction.mending import balance
 from hybrid_lrp.heuristics.flows.estimates import Market
 from hybrid_lrp.heuristics.flows.pricer import TransportPricer
 from hybrid_lrp.heuristics.flows.transport import (
     BLURRED_FROM,
-    MOST_NOISE,
     Transport,
     network_of,
     ranked_lanes,
 )
-from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats
+from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver.flows import Shipments, TwoStage
 from hybrid_lrp.instances.solver.run import Run
@@ -50,7 +49,7 @@ class TwoStagePricer(TransportPricer[Shipments]):
         if shortage == 0 and cost < self.best_cost:
             shipments = self._shipments(is_open)
             if self._gates and self.most_load > BLURRED_FROM:
-                shortage = self._balance(shipments, run)
+                shortage = balance(self._view, shipments, run)
             if shortage == 0:
                 self.offer(shipments, cost)
         return shortage, cost
@@ -90,20 +89,6 @@ class TwoStagePricer(TransportPricer[Shipments]):
             base_price=base_price,
             rent=np.maximum(self._transport.sender_prices[sites] - base_price, 0.0),
         )
-
-    def _balance(self, shipments: Shipments, run: Run) -> float:
-        """Bring in just what is delivered, which a huge capacity blurs. Gives what cannot come."""
-        trunk, outflow = shipments.trunk, shipments.delivery.sum(axis=1)
-        slack = MOST_NOISE * np.maximum(outflow, 1.0) * (outflow > 0)
-        is_over = trunk.sum(axis=0) > outflow + slack
-        trunk[:, is_over] *= outflow[is_over] / trunk[:, is_over].sum(axis=0)
-        missing = outflow - trunk.sum(axis=0)
-        missing[missing <= slack] = 0.0
-        supply = self._supply[: self._sources] * shipments.open_sources
-        spare = supply * (1 + SUM_TOLERANCE) - trunk.sum(axis=1)
-        flows = filled(self._view.trunk_cost.T[None], spare[None], missing[None], run)
-        trunk[flows.sender, flows.receiver] += flows.amount
-        return float(flows.unmet.sum())
 
     def _shipments(self, is_open: Bools) -> Shipments:
         sources, view = self._sources, self._view

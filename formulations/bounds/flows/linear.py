@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from hybrid_lrp.formulations.bounds.flows.instant import ROUNDING
+from hybrid_lrp.formulations.cores.builder import with_only
 from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.location import LocationCore
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs.linear import LinearProgram
 from hybrid_lrp.formulations.highs.program import Program
 from hybrid_lrp.formulations.highs.scaling import scale
-from hybrid_lrp.instances.arrays import Bools, Floats, Ints
+from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.solver.flows import FlowView
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
@@ -45,9 +45,9 @@ def dual_bound(program: Program, duals: Floats) -> float:
 def _tighten(program: Program, ties: Bools, run: Run) -> None:
     scaled = scale(program.relaxed())
     whole, rows, left_out = scaled.program, np.flatnonzero(~ties), ties.copy()
-    lp = LinearProgram(_with_only(whole, rows))
+    lp = LinearProgram(with_only(whole, rows))
     while (solution := lp.solve(run)).duals is not None:
-        run.proved(dual_bound(_with_only(whole, rows), solution.duals) / scaled.cost, "lp")
+        run.proved(dual_bound(with_only(whole, rows), solution.duals) / scaled.cost, "lp")
         if solution.values is None:
             return
         excess = whole.matrix @ solution.values - whole.row_upper
@@ -56,11 +56,6 @@ def _tighten(program: Program, ties: Bools, run: Run) -> None:
             return
         lp.add_rows(whole.matrix[broken], upper=whole.row_upper[broken])
         rows, left_out[broken] = np.append(rows, broken), False
-
-
-def _with_only(program: Program, rows: Ints) -> Program:
-    sides = {"row_lower": program.row_lower[rows], "row_upper": program.row_upper[rows]}
-    return replace(program, matrix=program.matrix[rows], **sides)
 
 
 def _relaxations(view: FlowView, share: float) -> Iterator[LocationCore | ScheduleCore]:

@@ -1,6 +1,7 @@
 """A first solution, built greedily in numpy: it needs no relaxation, no ranking and no compile.
 
 `stars` chooses sites, `filling` sends the goods, and `tiers` and `days` put the two together.
+`mending` tops solutions up in the same way.
 """
 
 from typing import Any

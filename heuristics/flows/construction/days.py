@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid_lrp.heuristics.flows.construction.filling import filled
+from hybrid_lrp.heuristics.flows.construction.mending import topped_up
 from hybrid_lrp.heuristics.flows.construction.stars import Catchment, with_stars
 from hybrid_lrp.heuristics.flows.moves import fitted_set, widest_set
+from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, scaled
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import Schedule, StockNetwork
@@ -29,7 +31,11 @@ def first_schedule(view: StockNetwork, run: Run) -> Schedule | None:
 def dispatched(view: StockNetwork, is_open: Bools, run: Run) -> Schedule | None:
     """Greedy flows on these sites, if they meet all demand."""
     amounts = _Dispatch(view, is_open, run).amounts()
-    return None if amounts is None else Schedule(is_open.copy(), amounts)
+    if amounts is None:
+        return None
+    schedule = Schedule(is_open.copy(), amounts)
+    is_blurred = view.demand.sum(axis=(1, 2)).max() > BLURRED_FROM
+    return topped_up(view, schedule, run) if is_blurred else schedule
 
 
 def _catchment(view: StockNetwork) -> Catchment:

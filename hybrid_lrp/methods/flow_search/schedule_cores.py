@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from hybrid_lrp.formulations.cores.builder import with_only
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.formulations.highs.solving import solve_program
-from hybrid_lrp.heuristics.flows.mending import topped_up
+from hybrid_lrp.heuristics.flows.construction.mending import topped_up
 from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Bools, Floats
@@ -28,7 +29,11 @@ class ScheduleCores(Cores):
         super().__init__(instance, tabu, size, int(np.count_nonzero(self._limits)))
 
     def _whole(self, is_priced: bool = True) -> Core:
-        return self._core(self._limits, None, trips=is_priced)
+        if is_priced:
+            return self._core(self._limits, None)
+        core = ScheduleCore(self._view, self._limits, trips=False)
+        untied = with_only(core.program, np.flatnonzero(~core.ties))  # ties only help to bound
+        return Core(untied, None, partial(self._take, core))
 
     def _around_best(self, run: Run) -> Core:
         best = self._pricer.best
@@ -60,8 +65,8 @@ class ScheduleCores(Cores):
         chosen[order[np.cumsum(sizes) - sizes < self.size]] = True
         return chosen.reshape(days, receivers)
 
-    def _core(self, upper: Floats, lower: Floats | None, trips: bool = True) -> Core:
-        core, best = ScheduleCore(self._view, upper, lower, trips), self._pricer.best
+    def _core(self, upper: Floats, lower: Floats | None) -> Core:
+        core, best = ScheduleCore(self._view, upper, lower), self._pricer.best
         start = None if best is None else core.start(best)
         return Core(core.program, start, partial(self._take, core))
 

@@ -1,14 +1,39 @@
-"""Top a schedule up where rounding has lost a small amount beside a huge one."""
+"""Top a solution up where rounding has lost a small amount beside a huge one."""
 
 import numpy as np
 
 from hybrid_lrp.heuristics.flows.construction.filling import filled
 from hybrid_lrp.instances.arrays import Bools, Floats
-from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE
+from hybrid_lrp.instances.solver.flows import FLOW_TOLERANCE, Shipments, TwoStage
 from hybrid_lrp.instances.solver.run import Run
+from hybrid_lrp.instances.solver.site_choice import SiteChoice
 from hybrid_lrp.instances.solver.stock import Schedule, StockNetwork
 
 SLACK = FLOW_TOLERANCE / 4  # the share of its own amount by which a limit may be passed
+ROUNDING = 1e-14  # of what a facility held: so much of the stock left may be a rounding error
+
+
+def balance(view: TwoStage, shipments: Shipments, run: Run) -> float:
+    """Have each place receive just what it needs, from open sites. Gives what cannot come."""
+    open_sources, open_facilities, trunk, delivery = shipments
+    missing = _refill(
+        delivery, view.delivery_cost, view.facilities, open_facilities, view.demand, run
+    )
+    loads = delivery.sum(axis=1)
+    return missing + _refill(trunk, view.trunk_cost, view.sources, open_sources, loads, run)
+
+
+def _refill(
+    amounts: Floats, cost: Floats, sites: SiteChoice, is_open: Bools, wanted: Floats, run: Run
+) -> float:
+    amounts[~is_open] = amounts[:, wanted == 0] = 0.0
+    got = amounts.sum(axis=0)
+    is_over = _exceeds(got, wanted, SLACK)
+    amounts[:, is_over] *= wanted[is_over] / got[is_over]
+    spare = np.where(is_open, sites.capacity * (1 + SLACK), 0.0) - amounts.sum(axis=1)
+    flows = filled(cost.T[None], spare[None], _lack(wanted, got)[None], run)
+    amounts[flows.sender, flows.receiver] += flows.amount
+    return float(flows.unmet.sum())
 
 
 def topped_up(view: StockNetwork, schedule: Schedule, run: Run) -> Schedule | None:
@@ -19,7 +44,7 @@ def topped_up(view: StockNetwork, schedule: Schedule, run: Run) -> Schedule | No
     stock, least = view.stock * is_open, view.min_inflow * is_open
 
     def top_up(today: Floats, first: int, wanted: Floats, got: Floats, spare: Floats) -> None:
-        lack = np.where(_exceeds(wanted, got, SLACK), wanted - got, 0.0)
+        lack = _lack(wanted, got)
         flows = filled(cost[:, first : first + lack.shape[1], : spare.shape[1]], spare, lack, run)
         today[flows.product, flows.sender, first + flows.receiver] += flows.amount
 
@@ -39,8 +64,12 @@ def topped_up(view: StockNetwork, schedule: Schedule, run: Run) -> Schedule | No
         )
         if any(_exceeds(amount, limit, 2 * SLACK).any() for amount, limit in limits):
             return None
-        stock = np.maximum(held - outflow.sum(axis=2), 0.0)
+        stock = np.maximum(held * (1 - ROUNDING) - outflow.sum(axis=2), 0.0)
     return Schedule(is_open, amounts)
+
+
+def _lack(wanted: Floats, got: Floats) -> Floats:
+    return np.where(_exceeds(wanted, got, SLACK), wanted - got, 0.0)
 
 
 def _exceeds(amount: Floats, limit: Floats, share: float) -> Bools:
