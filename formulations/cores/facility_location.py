@@ -61,8 +61,8 @@ def location_of(view: FlowView, quick: bool = False) -> FacilityLocation:
 
 def _of_two_stage(view: TwoStage) -> FacilityLocation:
     demand = view.demand[view.demand > 0]
-    cost = view.delivery_cost.compress(view.demand > 0, axis=1)
-    cost += view.handling_cost[:, None]
+    clients = slice(None) if view.demand.all() else view.demand > 0  # a slice copies nothing
+    cost = np.add(view.delivery_cost[:, clients], view.handling_cost[:, None], order="C")
     cost *= demand
     fallback = np.full(len(demand), np.inf)
     return FacilityLocation(

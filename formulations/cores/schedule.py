@@ -14,12 +14,25 @@ MOST_NOISE = 1e-7  # a small amount may share its lane with a huge limit
 
 def lane_limits(view: StockNetwork) -> Floats:
     """[day, product, sender, receiver]: the most that some optimal plan sends; 0 for no lane."""
+    sent, received = _place_limits(view)
+    limits = np.minimum(sent[..., None], received[:, :, None])
+    limits *= np.isfinite(view.distance)
+    return limits
+
+
+def count_lanes(view: StockNetwork) -> int:
+    """Those of `lane_limits` that are above 0, without making that large array."""
+    sent, received = _place_limits(view)
+    return int((((sent > 0) @ (1.0 * np.isfinite(view.distance))) * (received > 0)).sum())
+
+
+def _place_limits(view: StockNetwork) -> tuple[Floats, Floats]:
     goods = np.cumsum(view.supply.sum(axis=2), axis=0) + view.stock.sum(axis=1)
     goods = np.minimum(goods, view.most_goods)
     held = np.minimum(goods[:, :, None], view.facilities.capacity) * ~view.facilities.forced_closed
     sent = np.concatenate([view.useful_supply, held], axis=2)
     received = np.concatenate([np.minimum(held, view.throughput), view.demand], axis=2)
-    return np.minimum(sent[..., None], received[:, :, None]) * np.isfinite(view.distance)
+    return sent, received
 
 
 class ScheduleCore:

@@ -85,7 +85,8 @@ class MultiCriteriaPricer(Pricer[Schedule]):
             price[:, product, self._lanes(is_open)[1].ravel()] = flows.price
             delivered[:, product, is_open] = flows.amounts[:, sources:, is_open.sum() :].sum(axis=2)
         cost = self._unit_cost + self._first_rates[:, None]
-        dear = 2 * senders * cost[np.isfinite(cost)].max(initial=1.0)
+        dear = 2 * senders * cost.max(where=cost < np.inf, initial=1.0)
+        poll(run)
         price = np.clip(price, 0.0, dear)
         at_source = np.where(view.supply > 0, price[:, :, :sources], np.inf)
         bought = (at_source[..., None] + cost[:, :, :sources]).min(axis=2, initial=dear)
@@ -96,6 +97,7 @@ class MultiCriteriaPricer(Pricer[Schedule]):
         wanted = view.demand > 0
         poll(run)
         delivery = (cost[:, :, sources:, count:] + inflow[..., None]).transpose(2, 0, 1, 3)
+        poll(run)
         market = Market(
             *ranked_lanes([(0, delivery[:, wanted])], run)[:3],
             first_site=0,

@@ -38,7 +38,7 @@ KEEPS = FORMAT_1
 
 # Flow cells of 8 bytes that a population may have; parents and children take twice that.
 MOST_CELLS = 25_000_000
-SECONDS_TO_FINISH_A_FLOW = 1e-5
+SECONDS_TO_FINISH_A_FLOW = 4e-6
 
 
 def quantum_size() -> Any:

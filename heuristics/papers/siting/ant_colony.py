@@ -70,7 +70,7 @@ class TourPrice:
         due = candidates[np.isinf(self.prices[candidates])] if is_late else candidates
         if len(due) == 0:
             return self.prices[candidates]
-        toured = waiting & np.isfinite(self.problem.distance[candidates]).any(axis=0)
+        toured = waiting & np.isfinite(self.problem.distance)[candidates].any(axis=0)
         customers = np.flatnonzero(toured)
         is_small = len(customers) <= min(MOST_STOPS_IN_OWN_TOUR, MOST_STOPS_TOURED_APART / len(due))
         common = None if is_small else self._cycle(self._common_order(toured))

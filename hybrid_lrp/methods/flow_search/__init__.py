@@ -28,7 +28,7 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     try:
         shared = SharedFlowSearch(instance, run, parameters)
     except Stopped:
-        return Outcome(run.best.plan or run.start)
+        return Outcome(run.best.plan or run.start, details={"stopped": "time limit"})
     workers = [FlowWorker(shared, shared.pricer, 0)]
     with suppress(Stopped):
         workers[0].begin()
@@ -50,8 +50,10 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
         return Outcome(infeasible=True, reason=reason, details=details)
     if any(worker.is_done for worker in workers):
         details["stopped"] = "nothing left to try"
-    elif not run.should_stop():
+    elif not shared.run.should_stop():
         details["stopped"] = "iterations"
+    elif shared.run.time_left == 0:
+        details["stopped"] = "time limit"
     return Outcome(shared.plan, details=details)
 
 

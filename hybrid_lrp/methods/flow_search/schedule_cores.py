@@ -1,11 +1,12 @@
 """Cores of `multi-criteria`: on the open sites, the flows of some days and customers."""
 
-from functools import partial
+import math
+from functools import cached_property, partial
 
 import numpy as np
 
 from hybrid_lrp.formulations.cores.builder import with_only
-from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
+from hybrid_lrp.formulations.cores.schedule import ScheduleCore, count_lanes, lane_limits
 from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.heuristics.flows.construction.mending import topped_up
 from hybrid_lrp.heuristics.flows.transport import BLURRED_FROM
@@ -16,6 +17,7 @@ from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.stock import StockNetwork
 from hybrid_lrp.methods.flow_search.cores import Core, Cores
 
+SECONDS_PER_AMOUNT = 1e-7  # to build a core and to take its solution, which cannot be cut off
 NEAREST = 2  # the sources, and the facilities, from which a receiver gets new lanes
 
 
@@ -25,8 +27,16 @@ class ScheduleCores(Cores):
     share = 0.7
 
     def __init__(self, instance: Instance, tabu: TabuSearch, size: int, view: StockNetwork) -> None:
-        self._view, self._limits = view, lane_limits(view)
-        super().__init__(instance, tabu, size, int(np.count_nonzero(self._limits)))
+        self._view = view
+        super().__init__(instance, tabu, size, count_lanes(view))
+
+    @cached_property
+    def _limits(self) -> Floats:
+        return lane_limits(self._view)
+
+    def is_ready(self, run: Run) -> bool:
+        has_time = run.time_left > SECONDS_PER_AMOUNT * math.prod(self._view.shape)
+        return has_time and super().is_ready(run)
 
     def _whole(self, is_priced: bool = True) -> Core:
         if is_priced:

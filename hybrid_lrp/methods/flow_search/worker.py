@@ -31,6 +31,7 @@ SHORTEST_ASCENT = 2.0  # the seconds of it between two plans, at least
 WALK_SHARE, SHORTEST_WALK = 0.3, 0.05  # of the time left, and in seconds
 # Of the walks, those from a neighbour of the best set, and from a set of the relaxation.
 KICK_SHARE, RELAXED_SHARE = 0.4, 0.3
+SECONDS_TO_FINISH_A_FLOW = 2e-6  # kept back, to make the last plan and to check it
 CORE_ITERATIONS = 100  # what a core counts for
 
 
@@ -49,13 +50,15 @@ class SharedFlowSearch:
     """
 
     def __init__(self, instance: Instance, run: Run, parameters: Parameters) -> None:
-        self.instance, self.parameters, self.run = instance, parameters, run.stage()
+        self.instance, self.parameters = instance, parameters
         poll(run)
         self.view = flow_view(instance)
         self.plan = run.best.plan or run.start  # that of the best solution
         greedy = None if self.plan else constructed(self.view, run)
         if greedy is not None:
             self.plan = reported(self.view, greedy, run)
+        flows = int(np.count_nonzero(self.view.demand))
+        self.run = run = run.stage(run.time_left - SECONDS_TO_FINISH_A_FLOW * flows)
         poll(run)
         self.pricer = pricer = pricer_for(self.view, run)
         if self.plan is not None:
