@@ -1,7 +1,7 @@
 """Fit whole customers into open facilities, whatever it costs.
 
 A local search on the overloads, with shifts and swaps. Where no move relieves a facility, its
-overload gets more weight, and so is pushed on to the others (Morris's breakout method, 1993).
+overload gets more weight, and so is pushed on to the others.
 """
 
 from typing import NamedTuple

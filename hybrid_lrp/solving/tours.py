@@ -37,7 +37,8 @@ def with_tours(result: Result, run: Run) -> Result:
 
 
 def _touring_run(run: Run, is_hurried: bool) -> Run:
-    seconds = FEWEST_SECONDS if is_hurried else max(FEWEST_SECONDS, run.time_left)
+    """With no seconds the quick first tours stand, and no router is loaded or compiled."""
+    seconds = 0.0 if is_hurried else max(FEWEST_SECONDS, run.time_left)
     if run.iterations is None:
         seconds = min(seconds, MOST_SECONDS)
     return Run(seconds, run.iterations, run.seed, run.workers, router=run.router)

@@ -14,7 +14,7 @@ PROBLEMS = ("two-stage", "siting", "multi-criteria")
 def test_search_reaches_the_optimum_and_ends_by_itself(case):
     run = Run()  # no limit of any kind
     outcome = solve(case.instance, run, Parameters())
-    assert not outcome.infeasible
+    assert outcome.infeasible == (case.objective is None)
     if case.objective is None:
         assert outcome.plan is None
     else:

@@ -81,13 +81,6 @@ def test_no_customers_need_no_sites(problem):
     assert (result.status, result.objective, result.plan) == ("optimal", 0, lrp.Plan())
 
 
-def test_a_packing_that_cannot_be_done_is_not_called_infeasible():
-    instance = on_a_line("siting", [{"x": 0, "capacity": 10}] * 2, [{"x": 1, "demand": 6}] * 3)
-    outcome = solve(instance, Run(iterations=100), Parameters())
-    assert (outcome.plan, outcome.infeasible) == (None, False)
-    assert first_feasible(instance, Run()) is None
-
-
 @single_product
 @pytest.mark.parametrize("factor", [1e6, 1e-3])
 def test_the_unit_of_cost_does_not_matter(problem, factor):

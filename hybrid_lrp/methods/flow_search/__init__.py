@@ -28,7 +28,8 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     try:
         shared = SharedFlowSearch(instance, run, parameters)
     except Stopped:
-        return Outcome(run.best.plan or run.start, details={"stopped": "time limit"})
+        nothing_done = {"sets_priced": 0, "cores": 0, "stopped": "time limit"}
+        return Outcome(run.best.plan or run.start, details=nothing_done)
     workers = [FlowWorker(shared, shared.pricer, 0)]
     with suppress(Stopped):
         workers[0].begin()

@@ -8,6 +8,7 @@ import hybrid_lrp as lrp
 from hybrid_lrp.formulations.bounds import improve_bound, instant_bound
 from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
 from hybrid_lrp.formulations.bounds.flows.linear import dual_bound, lp_bound
+from hybrid_lrp.formulations.cores import facility_location
 from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.instances.solver.flows import flow_view
@@ -76,6 +77,16 @@ def test_bounds_have_their_names_and_the_mip_can_be_left_out():
         improve_bound(instance, run, exact)
         names = [event.bound_method for event in run.best.events if event.bound]
         assert (names[0], names[-1]) == ("lagrangian", last)
+
+
+@given(instances("multi-criteria"))
+def test_joining_the_days_keeps_the_relaxation_valid(instance):
+    optimum = lrp.solve(instance, "exact", workers=1).objective
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(facility_location, "MOST_QUICK_CLIENTS", 0)
+        joined = Lagrangian(location_of(flow_view(instance), quick=True))
+    joined.ascend(Run(), 100)
+    assert optimum is None or joined.bound <= optimum * (1 + 1e-9) + 1e-9
 
 
 def test_a_run_that_has_stopped_gets_no_work():
