@@ -56,7 +56,9 @@ def location_of(view: FlowView, quick: bool = False) -> FacilityLocation:
         return FacilityLocation(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
     if isinstance(view, TwoStage):
         return _of_two_stage(view)
-    return _of_stock_network(view, quick and np.count_nonzero(view.demand) > MOST_QUICK_CLIENTS)
+    return _of_stock_network(
+        view, quick and int(np.count_nonzero(view.demand)) > MOST_QUICK_CLIENTS
+    )
 
 
 def _of_two_stage(view: TwoStage) -> FacilityLocation:

@@ -112,7 +112,7 @@ class TabuSearch:
         """Feasibility alone: one of the best sets, with all the further sites that may open."""
         self.priced, self._seekings = self.priced + 1, self._seekings + 1
         sets, sites = self.best_sets(ELITE), len(self.pricer.opening_cost)
-        wish = 1.0 * sets[self.rng.integers(len(sets))] if sets else np.zeros(sites)
+        wish = sets[self.rng.integers(len(sets))].astype(float) if sets else np.zeros(sites)
         if self._seekings % 2 == 0:  # some of its sites give way to larger ones
             wish *= self.rng.random(sites) < self.rng.random()
         tiers = zip(self.pricer.tiers, self.pricer.spans, strict=True)

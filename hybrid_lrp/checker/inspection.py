@@ -60,9 +60,10 @@ LEG_ENDS = {
 }
 
 
-def rows_of(table: IdTable, ids: Sequence[Any]) -> Ints:
+def rows_of(table: IdTable, ids: Iterable[Any]) -> Ints:
+    ids = ids.tolist() if isinstance(ids, np.ndarray) else list(ids)
     try:
-        return np.fromiter(map(table.index.get, ids, repeat(UNKNOWN)), np.int64, len(ids))
+        return np.fromiter(map(table.index.get, ids, repeat(UNKNOWN)), np.int64)
     except TypeError:  # an id that cannot be hashed
         return rows_of(table, [id_ if isinstance(id_, str) else None for id_ in ids])
 

@@ -19,7 +19,7 @@ def first_schedule(view: StockNetwork, run: Run) -> Schedule | None:
     catchment = _catchment(view)
     tier, tried = catchment.sites, set()
     stars = with_stars(catchment, np.zeros(len(tier), bool), catchment.demand, run)
-    fewest = fitted_set(tier, 0.4 * stars, catchment.needed)
+    fewest = fitted_set(tier, 0.4 * stars.astype(float), catchment.needed)
     for is_open in (stars, widest_set(tier, stars.astype(float)), fewest):
         if view.facilities.allows(is_open) and is_open.tobytes() not in tried:
             tried.add(is_open.tobytes())
@@ -73,7 +73,7 @@ class _Dispatch:
         cost = view.flow_cost()[:, self._senders].transpose(0, 2, 1)
         self._trunk_cost = np.ascontiguousarray(cost[:, sites, :sources])
         self._delivery_cost = np.ascontiguousarray(cost[:, count:])
-        bought = np.where(view.supply.any(axis=0)[:, None], self._trunk_cost, np.inf)
+        bought = np.where(view.supply.sum(axis=0)[:, None] > 0, self._trunk_cost, np.inf)
         price = bought.min(axis=2, initial=np.inf)
         self._is_fed = price < np.inf
         self._delivery_cost[:, :, sources:] += np.where(self._is_fed, price, 0.0)[:, None]

@@ -1,5 +1,7 @@
 """A first solution of `two-stage` and of `siting`: open and fill one tier after the other."""
 
+from typing import Any
+
 import numpy as np
 
 from hybrid_lrp.heuristics.flows.construction.filling import Filling, filled
@@ -84,5 +86,6 @@ def _filling(catchment: Catchment, sites: Ints, run: Run, whole: bool) -> Fillin
     first = filled(cost, room[None], (catchment.demand * must_serve)[None], run, whole)
     room = room - np.bincount(first.sender, first.amount, len(room))
     second = filled(cost, room[None], (catchment.demand * ~must_serve)[None], run, whole)
-    product, sender, receiver, amount = map(np.concatenate, zip(first[:4], second[:4], strict=True))
+    flows: list[Any] = [np.concatenate(pair) for pair in zip(first[:4], second[:4], strict=True)]
+    product, sender, receiver, amount = flows
     return Filling(product, sites[sender], receiver, amount, first.unmet + second.unmet)
