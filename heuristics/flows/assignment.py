@@ -14,6 +14,7 @@ from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.flows import UNSERVED, Siting
 from hybrid_lrp.instances.solver.kernels import hot, kernel
 from hybrid_lrp.instances.solver.random import RandomState, below, random_state, uniform
+from hybrid_lrp.instances.solver.references import by_reference
 from hybrid_lrp.instances.solver.run import Run
 
 PENALTY_RISE = 1.2
@@ -35,6 +36,7 @@ class FacilityOptions(NamedTuple):
     appeal: Floats  # the same with the rent of the capacity
 
 
+@by_reference
 class Packing(NamedTuple):
     options: FacilityOptions
     demand: Floats

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, inline, kernel
+from hybrid_lrp.instances.solver.references import by_reference
 
 BISECTIONS = 10
 MOST_BIDS = 2_000_000
 
 
+@by_reference
 class Market(NamedTuple):
     """One tier of sites and its clients, with ranked lanes as in `simplex.TransportNetwork`."""
 

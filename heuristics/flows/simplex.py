@@ -16,11 +16,13 @@ from numpy.typing import NDArray
 
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.references import by_reference
 
 NONE = -1
 NODES_PER_PIVOT = 12  # nodes with an improving arc are compared in blocks of this many nodes
 
 
+@by_reference
 class TransportNetwork(NamedTuple):
     first: Ints  # per receiver, and one more: where its lanes begin in `tail` and `cost`
     tail: NDArray[np.int32]
@@ -35,6 +37,7 @@ class TransportNetwork(NamedTuple):
     prohibitive: float  # more than any path costs
 
 
+@by_reference
 class SpanningTree(NamedTuple):
     """Per node: the arc to its parent, its price, and its place in the list of its siblings."""
 

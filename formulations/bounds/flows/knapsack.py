@@ -6,8 +6,10 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot
+from hybrid_lrp.instances.solver.references import by_reference
 
 
+@by_reference
 class Sack(NamedTuple):
     """Work space, of which each call uses the first `count` items."""
 

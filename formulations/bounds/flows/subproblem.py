@@ -10,10 +10,12 @@ import numpy as np
 from hybrid_lrp.formulations.bounds.flows.knapsack import Sack, pack
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.references import by_reference
 
 COVER_BRANCHES = 3_000
 
 
+@by_reference
 class Tier(NamedTuple):
     """Sites and their clients. The clients of sources are the facilities."""
 
@@ -29,6 +31,7 @@ class Tier(NamedTuple):
     needed: float
 
 
+@by_reference
 class TierSolution(NamedTuple):
     value: Floats  # per site: its opening cost less its profit
     opening: Floats  # per site, from 0 to 1

@@ -8,8 +8,10 @@ from hybrid_lrp.heuristics.papers.route_decoding.decoder import NONE, Decoder, d
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.compiled_leg import distance
 from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.references import by_reference
 
 
+@by_reference
 class LinkedRoutes(NamedTuple):
     """The first links are the stops; link `stops + r` is the depot in the ring of route `r`."""
 

@@ -9,9 +9,11 @@ import numpy as np
 
 from hybrid_lrp.instances.arrays import Bools, Floats
 from hybrid_lrp.instances.solver.kernels import hot, inline
+from hybrid_lrp.instances.solver.references import by_reference
 from hybrid_lrp.instances.solver.stock import StockNetwork
 
 
+@by_reference
 class CompiledStock(NamedTuple):
     sources: int
     facilities: int

@@ -32,7 +32,8 @@ def _draw_submatrix(matrix: Floats, distance: Floats, state: RandomState) -> tup
                 flows += 1
                 if below(state, flows) == 0:
                     own_row, own_column = row, column
-    rows = _some_linked(row_sums, distance[:, own_column], state)
+    # A copy has the layout of a row, so that one compiled `_some_linked` serves both.
+    rows = _some_linked(row_sums, distance[:, own_column].copy(), state)
     return rows, _some_linked(column_sums, distance[own_row], state)
 
 

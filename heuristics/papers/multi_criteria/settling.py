@@ -21,7 +21,7 @@ from hybrid_lrp.heuristics.papers.multi_criteria.ledger import (
     tally,
 )
 from hybrid_lrp.instances.arrays import Bools, Floats
-from hybrid_lrp.instances.solver.kernels import hot, kernel
+from hybrid_lrp.instances.solver.kernels import hot, kernel, step
 from hybrid_lrp.instances.solver.random import RandomState, below
 
 
@@ -42,7 +42,7 @@ def settle(
     return missed
 
 
-@kernel
+@step
 def settle_day(network: CompiledStock, ledger: Ledger, lean: bool, state: RandomState) -> float:
     products, missed = len(ledger.stock), 0.0
     for product in range(products):

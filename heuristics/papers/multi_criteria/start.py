@@ -26,7 +26,6 @@ from hybrid_lrp.instances.solver.random import RandomState, below, uniform
 def draw_flows(network: CompiledStock, is_open: Bools, amounts: Floats, state: RandomState) -> None:
     """Fill matrices of zeros (step 1). Step 5 is part of settling, and does not affect step 6."""
     stock = opening_stock(network, is_open)
-    lean = bool(np.bool_(False))  # a literal would make numba compile `settle_day` twice
     for day in range(len(amounts)):
         ledger = new_ledger(day, is_open, amounts[day], stock)
         for product in range(len(stock)):
@@ -36,7 +35,7 @@ def draw_flows(network: CompiledStock, is_open: Bools, amounts: Floats, state: R
                     _clear_if_out_of_range(network, ledger, product, facility)
                     _draw_deliveries(network, ledger, product, facility, state)
             _draw_transfers(network, ledger, product, state)
-        settle_day(network, ledger, lean, state)
+        settle_day(network, ledger, False, state)
         carry_stock_over(network, ledger)
 
 

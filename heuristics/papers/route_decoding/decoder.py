@@ -11,12 +11,14 @@ from hybrid_lrp.instances.solver.compiled_leg import CompiledLeg, compile_leg, p
 from hybrid_lrp.instances.solver.kernels import hot
 from hybrid_lrp.instances.solver.legs import Leg
 from hybrid_lrp.instances.solver.reach import within_reach
+from hybrid_lrp.instances.solver.references import by_reference
 
 NONE = -1  # no depot, no vehicle, no host
 MOST_SPOTS_KEPT_DENSE = 2_000
 CELLS_IN_A_STRIP = 250_000
 
 
+@by_reference
 class Decoder(NamedTuple):
     leg: CompiledLeg
     depots: SiteRules

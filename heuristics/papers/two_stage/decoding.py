@@ -13,8 +13,10 @@ from hybrid_lrp.heuristics.papers.ga_framework.sites import (
 )
 from hybrid_lrp.instances.arrays import SUM_TOLERANCE, Bools, Floats, Ints
 from hybrid_lrp.instances.solver.kernels import hot, inline, kernel
+from hybrid_lrp.instances.solver.references import by_reference
 
 
+@by_reference
 class Stage(NamedTuple):
     """A transportation problem whose senders must be opened."""
 
