@@ -23,6 +23,11 @@ def search(instance, core_lanes=1500, **options):
     return lrp.solve(instance, "search", params={"core_lanes": core_lanes}, **options)
 
 
+def poor_start(instance):
+    """A plan made without a look at the distances."""
+    return first_feasible(instance.with_changes({"distance_factor": 0}), Run())
+
+
 def on_a_line(problem, facilities, customers, **settings):
     tables = {
         "facilities": [{"id": f"F{k}", "y": 0, **row} for k, row in enumerate(facilities, 1)],
@@ -131,7 +136,7 @@ def test_the_same_iterations_give_the_same_plan(problem, workers):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_cores_improve_a_poor_start_and_claim_no_bound(problem):
     instance = lrp.generate(problem, customers=25, facilities=8, seed=6)
-    start = first_feasible(instance, Run())
+    start = poor_start(instance)
     run = Run(start=start)
     shared = SharedFlowSearch(instance, run, Parameters(core_lanes=60))
     shared.lagrangian.ascend(run.subproblem(), 50)  # it says which sites a core may open
@@ -147,7 +152,7 @@ def test_cores_improve_a_poor_start_and_claim_no_bound(problem):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_only_bound_of_a_search_with_cores_is_the_lagrangian(problem):
     instance = lrp.generate(problem, customers=25, facilities=8, seed=6)
-    run = Run(iterations=150, start=first_feasible(instance, Run()))
+    run = Run(iterations=150, start=poor_start(instance))
     outcome = solve(instance, run, Parameters(core_lanes=60))
     assert lrp.check(instance, outcome.plan).objective < lrp.check(instance, run.start).objective
     assert outcome.details["cores"] > 0

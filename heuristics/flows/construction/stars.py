@@ -16,7 +16,9 @@ from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.instances.solver.site_choice import SiteChoice
 
 MOST_LANES, MOST_CLIENTS = 600_000, 2_000  # in the sample
-NEAR_ENOUGH = 1.15  # a star within this factor of the best is taken, which saves rating the others
+# A star takes in the clients within this factor of its rate. Among many sites, one within this
+# factor of the best is taken, which saves rating the others again.
+NEAR_ENOUGH, MANY_SITES = 1.15, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +72,14 @@ class _Stars:
 
     def open_in_turn(self, run: Run) -> None:
         queue = [(0.0, row) for row in range(len(self._sites))]  # rates mostly rise: rate lazily
+        leeway = NEAR_ENOUGH if len(queue) > MANY_SITES else 1.0
         while queue and self._slots > 0 and self._waiting.any():
             poll(run)
             row = heapq.heappop(queue)[1]
             if (star := self._star(row)) is None:
                 continue
             rate, clients, amounts = star
-            if not queue or rate <= NEAR_ENOUGH * queue[0][0]:
+            if not queue or rate <= leeway * queue[0][0]:
                 self._slots -= not self._is_open[self._sites[row]]
                 self._is_open[self._sites[row]] = True
                 self._waiting[clients] -= amounts
