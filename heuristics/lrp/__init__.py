@@ -1,28 +1,31 @@
 """`search` for the routed problems, the `search` router and the repair step.
 
-`layouts` finds sets of depots that look good, and the `annealer` routes one with the kernel.
+A first plan comes from `construction` or, on a tight instance, from a search for `feasibility`.
+Then `layouts` finds sets of depots that look good, and the `annealer` routes one with the kernel.
 Successive `halving` picks among many, and `evolution` breeds the survivors. A large plan is
 improved by `decomposition` into `regions`.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hybrid_lrp.heuristics.lrp.candidate import (
     Candidate,
-    candidate_of,
     plan_of,
     without_idle_depots,
 )
 from hybrid_lrp.heuristics.lrp.context import SearchContext
 from hybrid_lrp.heuristics.lrp.decomposition import has_regions, search_by_regions
 from hybrid_lrp.heuristics.lrp.evolution import halve_and_evolve
+from hybrid_lrp.heuristics.lrp.feasibility import FirstPlanSearch
 from hybrid_lrp.heuristics.lrp.items import dearest_site
 from hybrid_lrp.heuristics.lrp.layouts.data import Items
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
 from hybrid_lrp.heuristics.lrp.problem import RoutedProblem, problem_of
 from hybrid_lrp.heuristics.lrp.tours import trips_of
+from hybrid_lrp.heuristics.lrp.work import Budget
 from hybrid_lrp.heuristics.routing import rules
 from hybrid_lrp.heuristics.routing.anneal import Tuning
 from hybrid_lrp.instances.arrays import Ints
@@ -35,6 +38,11 @@ from hybrid_lrp.instances.solver.run import Outcome, Run
 KEEPS = rules.KEEPS
 MOST_PAIRS_PREPARED_AT_ONCE = 200_000
 EFFORT_WITHOUT_CUSTOMERS = 5_000
+# In iterations. Where the share is less than the shortest preview, the whole search is brief.
+PREVIEW_SHARE, PREVIEW_PER_STOP, LONGEST_PREVIEW = 0.02, 1_000, 1_000_000
+SHORTEST_PREVIEW, SHORTEST_PREVIEW_PER_STOP = 100_000, 10
+# Iterations of the repair step. Among few places, the possible plans are soon all met.
+REPAIR_PER_PLACE, REPAIR_OF_A_TINY_ONE, OWN_SITES_SHARE = 30_000, 100, 0.01
 
 
 @dataclass(frozen=True)
@@ -46,21 +54,71 @@ class Parameters:
         Tuning().reach, "Nearest stops beside which a stop may go.", least=1, most=64
     )
 
+    @property
+    def tuning(self) -> Tuning:
+        return Tuning(mean_removed=self.removed, reach=self.neighbours)
 
-def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
-    if not len(instance.customers):
-        return Outcome(_plan_without_customers(instance, run))
-    problem = _prepared(instance, run)
-    if problem is None:
-        return Outcome()
-    tuning = Tuning(mean_removed=parameters.removed, reach=parameters.neighbours)
-    search = SearchContext(
-        problem, run, tuning, lambda best: run.found(best.cost, plan_of(problem, best))
-    )
-    improve = search_by_regions if has_regions(problem) else halve_and_evolve
-    best = improve(search, [candidate_of(problem, run.start)] if run.start else [])
-    details = {"iterations": search.budget.iterations, "layouts": len(search.proposer.tried)}
-    return Outcome(plan_of(problem, best) if best else None, details=details)
+
+class RoutedSearch:
+    """One solve: a first plan, which is built at once, and then better ones."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance, self._run = instance, run
+        problem = _prepared(instance, run) if len(instance.customers) else None
+        # None where there is nothing to search for: no customers, no layout, or no time.
+        self.first = FirstPlanSearch(problem, run, self._report) if problem else None
+        self._best: Candidate | None = None
+        self._is_previewed = False
+        if self.first and not run.start:
+            self.first.construct()
+
+    def solve(self, run: Run, parameters: Parameters) -> Outcome:
+        """`run` is the one that the search began with, or a stage of it."""
+        if not len(self.instance.customers):
+            return Outcome(_plan_without_customers(self.instance, run))
+        if (first := self.first) is None:
+            return Outcome()
+        if run.start:
+            first.adopt(run.start)
+        first.persist(run)
+        search = SearchContext(first.problem, run, parameters.tuning, self._report)
+        search.budget.spend(first.spent if run.iterations else 0)
+        previewed = self.preview(run, parameters)
+        search.budget.spend(previewed)
+        self._improve(search)
+        details = {
+            "iterations": first.spent + previewed + search.budget.iterations,
+            "layouts": len(search.proposer.tried),
+        }
+        return Outcome(plan_of(first.problem, self._best) if self._best else None, details=details)
+
+    def preview(self, run: Run, parameters: Parameters) -> int:
+        """A long search is slow to give a good plan, so a brief one goes before it, once.
+
+        The long one does not build on it: a head start would put better layouts out of the race.
+        Returns the iterations spent.
+        """
+        if self._is_previewed or self.first is None or self.first.found is None:
+            return 0
+        problem, self._is_previewed = self.first.problem, True
+        stops = len(problem.all_stops)
+        left = Budget(run, stops + len(problem.leg.depots)).left
+        iterations = int(min(PREVIEW_SHARE * left, PREVIEW_PER_STOP * stops, LONGEST_PREVIEW))
+        if PREVIEW_SHARE * left < max(SHORTEST_PREVIEW, SHORTEST_PREVIEW_PER_STOP * stops):
+            return 0
+        brief = run.stage(iterations=iterations)
+        self._improve(SearchContext(problem, brief, parameters.tuning, self._report))
+        return iterations
+
+    def _improve(self, search: SearchContext) -> None:
+        if self.first and self.first.found and not search.budget.is_spent:
+            improve = search_by_regions if has_regions(search.problem) else halve_and_evolve
+            improve(search, [self.first.found])
+
+    def _report(self, found: Candidate) -> None:
+        if self.first and (self._best is None or found.cost < self._best.cost):
+            self._best = found
+            self._run.found(found.cost, plan_of(self.first.problem, found))
 
 
 def route_fixed_sites(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
@@ -83,22 +141,19 @@ def first_feasible(
     problem = _prepared(instance, run)
     if problem is None:
         return None
-    attempts = [problem]
-    if open_facilities is not None and (fixed := _fixed(problem, open_facilities)):
-        attempts.insert(0, fixed)
+    part = run.subproblem(workers=1)
     size = len(instance.customers) + len(instance.facilities)
-    for effort in (30, 300, 3_000, 30_000):
-        for attempt in attempts[-1 if effort > 300 else 0 :]:
-            found = _first_found(attempt, run.subproblem(iterations=effort * size, workers=1))
-            if found is not None:
-                return plan_of(problem, without_idle_depots(problem, found))
-            if run.should_stop():
-                return None
+    effort = min(REPAIR_PER_PLACE * size, REPAIR_OF_A_TINY_ONE * 2.0 ** min(size, 30))
+    attempts = [(problem, effort)]
+    if open_facilities is not None and (fixed := _fixed(problem, open_facilities)):
+        attempts.insert(0, (fixed, OWN_SITES_SHARE * effort))
+    for attempt, iterations in attempts:
+        search = FirstPlanSearch(attempt, part)
+        search.construct()
+        search.persist(part.stage(iterations=math.ceil(iterations)))
+        if search.found:
+            return plan_of(problem, without_idle_depots(problem, search.found))
     return None
-
-
-def _first_found(problem: RoutedProblem, run: Run) -> Candidate | None:
-    return halve_and_evolve(SearchContext(problem, run, Tuning(), lambda best: run.stop()))
 
 
 def _fixed(problem: RoutedProblem, open_facilities: Ints) -> RoutedProblem | None:
@@ -130,7 +185,11 @@ def _has_sites(instance: Instance) -> bool:
     facilities, settings = instance.facilities, instance.settings
     fewest = max(1, settings.min_facilities, facilities.forced_open.sum())
     most = min(settings.max_facilities, (~facilities.forced_closed).sum())
-    return fewest <= most and (instance.problem != "two-echelon" or len(instance.sources) > 0)
+    if instance.problem != "two-echelon":
+        return bool(fewest <= most)
+    sources = instance.sources
+    most_sources = min(settings.max_sources, (~sources.forced_closed).sum())
+    return bool(fewest <= most and max(1, sources.forced_open.sum()) <= most_sources)
 
 
 def _plan_without_customers(instance: Instance, run: Run) -> Plan | None:

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout
 from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.routing.anneal import Tuning, anneal
 from hybrid_lrp.heuristics.routing.loading import best_tours, clear, load_tours
+from hybrid_lrp.heuristics.routing.network import NEIGHBOURS
 from hybrid_lrp.heuristics.routing.rules import AMOUNTS, BREACHES, COST, VEHICLE_LOAD, usual_breaks
-from hybrid_lrp.heuristics.routing.state import NONE, State, new_state
-from hybrid_lrp.instances.arrays import Bools, Floats
+from hybrid_lrp.heuristics.routing.state import NONE, UNROUTED, Network, State, new_state
+from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.solver.random import random_state
 from hybrid_lrp.instances.solver.run import Run
 
@@ -29,6 +31,11 @@ REPAIR_SHARE, REPAIR_STRICTNESS = 0.25, 5  # of a chunk; and a multiple of the w
 # How far each weight may fall and rise. Counts and missing lanes stay nearly hard rules.
 WEIGHT_RANGE = np.repeat([[1e-3], [1e4]], AMOUNTS, axis=1)
 WEIGHT_RANGE[:, COST], WEIGHT_RANGE[0, BREACHES] = 1, 0.1
+# In packing, cost only breaks ties. An overload is preferred to a route too many, as it can shrink.
+PACKING_STRICTNESS = np.full(AMOUNTS, 300.0)
+PACKING_STRICTNESS[COST], PACKING_STRICTNESS[BREACHES] = 1, 10_000
+PACKING_CHUNK = 150
+MOST_STOPS_MEASURED = 300  # in an insertion; a full route is passed over unless lengths are limited
 
 
 class Annealer:
@@ -47,7 +54,38 @@ class Annealer:
         weights, amounts = counters["weights"].copy(), counters["amounts"].copy()
         if done:
             done += self._repair(state, math.ceil(REPAIR_SHARE * min(done, CHUNK)))
-        cost = float(fixed_cost + counters["best_cost"])
+        return self._result(state, candidate, fixed_cost, amounts, weights, done)
+
+    def pack(self, trial: Trial, seeds: Sequence[int]) -> Candidate:
+        """Work on the broken rules until none is left. A `heat` of 1 is one stop's excess."""
+        problem, state, network = self._problem, self._state(), self._problem.network
+        weights = self._first_weights * PACKING_STRICTNESS
+        fixed_cost = self._load(state, replace(trial.candidate, weights=weights), seeds)
+        counters, tuning = state.counters[0], self._tuning._replace(scatter_chance=0.3)
+        if not network.scales.has_length_rules or network.stop_count <= MOST_STOPS_MEASURED:
+            tuning = tuning._replace(reach=NEIGHBOURS + 1)  # room may be left on any route
+        hottest = trial.heat * problem.route_cost * PACKING_STRICTNESS[VEHICLE_LOAD]
+        pinned, done = np.array([weights, weights]), 0
+        while counters["best_cost"] == math.inf and done < trial.iterations:
+            focus = _stops_at_fault(network, state, everyone=done // PACKING_CHUNK % 4 == 3)
+            if not len(focus) or self._run.should_stop():
+                break
+            state.focus[: len(focus)], counters["focused"] = focus, len(focus)
+            temperature = hottest * 0.1 ** (done / trial.iterations)
+            anneal(network, state, tuning, pinned, PACKING_CHUNK, temperature, temperature)
+            done += PACKING_CHUNK
+        return self._result(state, trial.candidate, fixed_cost, counters["amounts"], None, done)
+
+    def _result(
+        self,
+        state: State,
+        candidate: Candidate,
+        fixed_cost: float,
+        amounts: Floats,
+        weights: Floats | None,
+        done: int,
+    ) -> Candidate:
+        cost = float(fixed_cost + state.counters[0]["best_cost"])
         return Candidate(
             layout=candidate.layout,
             tours=best_tours(self._problem.network, state),
@@ -163,3 +201,16 @@ def _first_weights(problem: RoutedProblem) -> Floats:
     """High: breaking a rule by one stop's worth costs about as much as one more route."""
     sizes = usual_breaks(problem.leg, problem.round_trips.mean())
     return np.array([1.0, *(problem.route_cost / (size or 1.0) for size in sizes)])
+
+
+def _stops_at_fault(network: Network, state: State, everyone: bool) -> Ints:
+    """Those on routes that break a rule, or that start below a site that does."""
+    numbers, sites = state.nodes["route"][: network.stop_count], state.sites
+    is_over = (sites["load"] > sites["capacity"]) | (sites["routes"] > sites["max_routes"])
+    for _ in range(2):  # a source passes it on to its trunk routes, and they to their depots
+        is_over |= np.append(is_over, False)[sites["parent"]]
+    routes = state.routes[: numbers.max() + 1]
+    is_broken = is_over[routes["depot"]] | (routes["amounts"][:, 1:] > 0).any(axis=1)
+    is_broken |= (state.vehicles_used > network.leg.vehicles["count"])[routes["vehicle"]]
+    is_broken |= (routes["barred"] > 0) | everyone
+    return np.flatnonzero(is_broken[numbers] & (numbers != UNROUTED))

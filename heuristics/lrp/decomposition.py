@@ -40,11 +40,11 @@ def _first_plans(search: SearchContext, starts: Sequence[Candidate]) -> list[Can
     """The starts, and for each worker a short run on a layout from an estimate of the whole."""
     candidates = search.attempt([Trial(start, 0, 0.0) for start in starts])
     effort = LAYOUT_SHARE * min(search.budget.left, MOST_PER_STOP * search.stops)
-    proposed = search.proposer.first(search.run.workers, effort)
+    proposed = search.proposer.first(search.run.workers, effort) or candidates
     proposed = _run(search, proposed, EARLY_RUN_PER_STOP)
     roomy = proposed[:1]
     for _ in range(TRIES):
-        if roomy and not search.incumbent:
+        if roomy and not any(math.isfinite(one.cost) for one in proposed + roomy):
             roomy = _run(search, search.proposer.roomier(roomy[0]), EARLY_RUN_PER_STOP)
     # A tight layout gets several runs, as no region could close a depot that the whole can spare.
     for _ in range(TRIES):

@@ -17,7 +17,7 @@ NEWCOMERS_SHARE, LEANER_SHARE = 0.19, 0.3  # of the candidates in each later rou
 
 def successive_halving(search: SearchContext, starts: Sequence[Candidate]) -> list[Candidate]:
     """Every candidate, as its last round left it."""
-    search.proposer.note(starts)
+    search.proposer.begin_from(starts)
     contenders, dropped = [*starts, *_first_candidates(search)], []
     size = max(len(contenders), 1)
     rounds = max(1, math.ceil(math.log2(size)))

@@ -12,13 +12,13 @@ MOST_ITEMS = 1_000
 
 def stop_items(problem: RoutedProblem, radial_weight: float) -> Items:
     """Each stop pays its share of a vehicle's drive out and back."""
-    costs = problem.radial_costs(problem.all_stops, radial_weight)
     demand = problem.leg.depot_demand
-    if len(demand) > MOST_ITEMS:
-        order, starts = _clusters(problem)
-        costs = np.add.reduceat(costs[:, order], starts, axis=1)
-        demand = np.add.reduceat(demand[order], starts)
-    return _items(problem, costs, demand)
+    if len(demand) <= MOST_ITEMS:
+        return _items(problem, problem.radial_costs(problem.all_stops, radial_weight), demand)
+    order, starts = _clusters(problem)
+    strips = (problem.radial_costs(order, radial_weight, part) for part in problem.depot_strips())
+    costs = np.vstack([np.add.reduceat(strip, starts, axis=1) for strip in strips])
+    return _items(problem, costs, np.add.reduceat(demand[order], starts))
 
 
 def route_items(problem: RoutedProblem, tours: Tours) -> Items:
@@ -30,12 +30,12 @@ def route_items(problem: RoutedProblem, tours: Tours) -> Items:
     lanes = np.minimum(
         leg.distances.between(places[stops], places[following], leg.name), problem.far
     )
-    detours = (
-        np.minimum(leg.inbound[:, stops] + leg.outbound[:, following], 2 * problem.far) - lanes
-    )
-    costs = np.minimum.reduceat(detours, starts, axis=1)
-    costs *= leg.fleet.cost_per_distance[tours.vehicles]
-    costs += np.add.reduceat(problem.assignment_cost[:, stops], starts, axis=1)
+    costs = np.empty((len(leg.depots), len(starts)))
+    for part in problem.depot_strips():
+        ways = problem.inbound[part].take(stops, 1) + leg.outbound[part].take(following, 1)
+        detours = np.minimum.reduceat(np.minimum(ways, 2 * problem.far) - lanes, starts, axis=1)
+        assigning = np.add.reduceat(problem.assignment_cost[part].take(stops, 1), starts, axis=1)
+        costs[part] = detours * leg.fleet.cost_per_distance[tours.vehicles] + assigning
     demand = np.add.reduceat(leg.depot_demand[stops], starts)
     hosted = np.setdiff1d(problem.all_stops, stops, assume_unique=True)
     costs = np.hstack([costs, problem.radial_costs(hosted, 1.0)])

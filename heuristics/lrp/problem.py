@@ -1,8 +1,9 @@
 """A routed problem in the forms and scales that the search needs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,18 @@ from hybrid_lrp.heuristics.lrp.layouts import data
 from hybrid_lrp.heuristics.routing.network import build_network, padded_for_sums
 from hybrid_lrp.heuristics.routing.state import NONE, SITE, Network
 from hybrid_lrp.instances import schema
-from hybrid_lrp.instances.arrays import Floats, Ints, Records
+from hybrid_lrp.instances.arrays import Floats, Ints, Records, Texts
+from hybrid_lrp.instances.distances import ComputedDistances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.compiled_leg import compile_leg, padded
 from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
 from hybrid_lrp.instances.solver.reach import within_reach
+
+PAIRS_IN_A_STRIP = 100_000
+_WHATEVER_THE_LIMITS = (
+    *("network", "far", "round_trips", "route_cost", "barring_cost", "assignment_cost"),
+    "_similar_depots",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +39,27 @@ class RoutedProblem:
     def all_stops(self) -> Ints:
         return np.arange(len(self.leg.stop_ids))
 
+    @property
+    def _is_symmetric(self) -> bool:
+        return isinstance(self.leg.distances, ComputedDistances)
+
+    @property
+    def inbound(self) -> Floats:
+        """The leg's, which on a large one is better not computed again."""
+        return self.leg.outbound if self._is_symmetric else self.leg.inbound
+
     @cached_property
     def far(self) -> float:
         """For estimates, the length of a missing lane."""
-        lengths = (self.leg.outbound, self.leg.inbound)
+        lengths = (self.leg.outbound, self.inbound)
         return 2 * max(np.max(d, where=np.isfinite(d), initial=0.0) for d in lengths) or 1.0
 
     @cached_property
     def round_trips(self) -> Floats:
         """[depot, stop]: out and back."""
-        return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(
-            self.leg.inbound, self.far / 2
-        )
+        if self._is_symmetric:
+            return 2 * self.inbound
+        return np.minimum(self.leg.outbound, self.far / 2) + np.minimum(self.inbound, self.far / 2)
 
     def distances_from(self, stop: int) -> Floats:
         """To every stop."""
@@ -96,35 +113,53 @@ class RoutedProblem:
         is_barred[hosted, leg.hosts[hosted]] = False
         return np.where(is_barred, self.barring_cost, leg.assignment_cost)
 
-    def radial_costs(self, stops: Ints, weight: float) -> Floats:
+    def radial_costs(self, stops: Ints, weight: float, depots: slice = slice(None)) -> Floats:
         """[depot, stop]: the assignment cost, and the stop's share of a round trip."""
         capacity, _, rate = self.typical_vehicle
         demand = self.leg.demand
         share = (demand[stops] + demand.mean()) / (2 * capacity) if capacity else 0.0
         share = np.clip(share, min(0.5, 3 / len(demand)), 1.0)
-        return self.assignment_cost[:, stops] + weight * rate * share * self.round_trips[:, stops]
+        assigning, driving = self.assignment_cost[depots], self.round_trips[depots]
+        return assigning.take(stops, axis=1) + weight * rate * share * driving.take(stops, axis=1)
+
+    def depot_strips(self) -> list[slice]:
+        """The depots, so few at a time that an array over them and all stops stays in the cache."""
+        step = 1 + PAIRS_IN_A_STRIP // max(len(self.all_stops), 1)
+        return [slice(first, first + step) for first in range(0, len(self.leg.depots), step)]
+
+    @cached_property
+    def only_depots(self) -> Ints | None:
+        """The open depots, where the rules leave no choice of them."""
+        leg = self.leg
+        forced, allowed = map(np.flatnonzero, (leg.depots.forced_open, ~leg.depots.forced_closed))
+        if len(forced) >= leg.max_open:
+            return forced
+        return allowed if len(allowed) <= max(leg.min_open, len(forced), 1) else None
 
     @cached_property
     def sites(self) -> data.LayoutSpace:
         leg, trunk = self.leg, self.trunk
         depots = _candidates(leg.depots, self._total_demand)
-        largest = padded_for_sums(leg.fleet.capacity.max(), self._total_demand)
         if leg.demand is leg.depot_demand or np.array_equal(leg.demand, leg.depot_demand):
+            largest = self.fillable(padded_for_sums(leg.fleet.capacity.max(), self._total_demand))
             routes = np.minimum(leg.depots.max_routes, leg.fleet.count.sum())
             carried = np.where(routes > 0, largest * np.maximum(routes, 1), 0.0) if largest else 0.0
             hosted = leg.at_hosts(leg.demand)
             depots["capacity"] = np.minimum(depots["capacity"], padded(carried + hosted))
+        depots["capacity"] = self.fillable(depots["capacity"])
         nothing = np.zeros(0, np.int64)
         above = trunk or leg.take(nothing, nothing)
         compiled = compile_leg(above, most_spots_kept_dense=math.inf)
-        compiled.vehicles["capacity"] = padded_for_sums(above.fleet.capacity, self._total_demand)
+        compiled.vehicles["capacity"] = self.fillable(
+            padded_for_sums(above.fleet.capacity, self._total_demand)
+        )
         if self.reserves_capacity:
             depots["reserved"] = leg.depots.capacity
         return data.LayoutSpace(
             depots=depots,
             sources=_candidates(above.depots, self._total_demand),
             trunk=compiled if trunk else compiled._replace(vehicles=compiled.vehicles[:0]),
-            similar=self._similar_depots(),
+            similar=self._similar_depots,
             min_open=leg.min_open,
             max_open=leg.max_open,
             max_sources=0 if trunk is None else trunk.max_open,
@@ -132,17 +167,34 @@ class RoutedProblem:
             reserves_capacity=bool(self.reserves_capacity),
         )
 
+    def fillable(self, capacity: Any) -> Any:
+        """What whole demands can fill of a padded capacity: a multiple of their common unit."""
+        demand = self.leg.depot_demand
+        if not 0 < self._total_demand < 2**53 or (demand != demand.round()).any():
+            return capacity
+        unit = float(np.gcd.reduce(demand.astype(np.int64)))
+        filled = padded_for_sums(np.floor(capacity / unit) * unit, self._total_demand)
+        return np.minimum(capacity, filled)
+
+    def restricted(self, capacity: Floats, status: Texts) -> "RoutedProblem":
+        """The delivery leg alone, with other depots' limits. It shares the large arrays."""
+        depots = replace(self.leg.depots, capacity=capacity, status=status)
+        other = RoutedProblem(replace(self.leg, depots=depots))
+        vars(other).update({name: getattr(self, name) for name in _WHATEVER_THE_LIMITS})
+        return other
+
     @cached_property
     def _total_demand(self) -> float:
         return float(self.leg.depot_demand.sum())
 
+    @cached_property
     def _similar_depots(self) -> Ints:
         """Depots resemble each other where their distances to the stops do, lanes or none."""
-        profiles = self.round_trips[:, :: 1 + len(self.all_stops) // 200]
+        profiles = self.round_trips[:, :: 1 + len(self.all_stops) // 200].copy()
         squares = (profiles**2).sum(axis=1)
-        separation = squares[:, None] + squares - 2 * np.einsum("is,js->ij", profiles, profiles)
+        separation = squares[:, None] + squares - 2 * (profiles @ profiles.T)
         np.fill_diagonal(separation, np.inf)
-        return np.argsort(separation, axis=1, kind="stable")
+        return np.argsort(separation, axis=1)
 
     @cached_property
     def closed_sites(self) -> Records:

@@ -18,6 +18,7 @@ from hybrid_lrp.instances.solver.run import Run
 # The first estimate is rough, so it is made with more and with less weight on distance too.
 RADIAL_WEIGHTS = (1.0, 1.6, 0.6)
 MOST_PARENTS = 3
+FEW_TRUNK_STOPS = 12
 ROOMIER_SHARE = 0.005  # of the open depots, rounded up
 
 Estimate = tuple[Items, Layout | None]  # with the layout to walk from
@@ -34,11 +35,19 @@ class LayoutProposer:
     ) -> None:
         self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
         self._problem, self._run, self._workers, self._budget = problem, run, workers, budget
-        self._may_relocate = may_relocate
+        self._may_relocate = may_relocate and not _has_one_layout(problem)
+        self._origin: Layout | None = None
         self._draws = np.random.default_rng(run.seed)
 
     def note(self, candidates: Sequence[Candidate]) -> None:
         self.tried.update((c.layout.key, c.layout.fixed_cost) for c in candidates)
+
+    def begin_from(self, starts: Sequence[Candidate]) -> None:
+        """Many random trunk routes take the walk too long to sort out, so it takes a start's."""
+        self.note(starts)
+        if starts and self._problem.trunk is not None:
+            layout = starts[0].layout
+            self._origin = layout if len(layout.rows) > FEW_TRUNK_STOPS else None
 
     def forget(self, candidates: Sequence[Candidate]) -> None:
         for candidate in candidates:
@@ -46,13 +55,13 @@ class LayoutProposer:
 
     def first(self, wanted: int, effort: float) -> list[Candidate]:
         """Untried layouts that suit the stops."""
-        if not self._may_relocate:
+        if not self._may_relocate or self._run.should_stop():
             return []
         weights = RADIAL_WEIGHTS[: max(math.ceil(wanted / 4), min(wanted, self._run.workers))]
         estimates: list[Estimate] = []
         for weight in weights:
             if not estimates or not self._run.should_stop():
-                estimates.append((stop_items(self._problem, weight), None))
+                estimates.append((stop_items(self._problem, weight), self._origin))
         return [Candidate(layout) for layout, _ in self._propose(estimates, wanted, effort)]
 
     def near(self, ranked: Sequence[Candidate], wanted: int, effort: float) -> list[Candidate]:
@@ -63,7 +72,7 @@ class LayoutProposer:
         estimates = [(route_items(self._problem, p.tours), p.layout) for p in parents]
         return [
             self.moved(parents[index], layout)
-            for layout, index in self._propose(estimates, wanted, effort)
+            for layout, index in self._propose(estimates, wanted, effort, stays_near=True)
         ]
 
     def moved(self, parent: Candidate, layout: Layout) -> Candidate:
@@ -110,14 +119,16 @@ class LayoutProposer:
         return found
 
     def _propose(
-        self, estimates: Sequence[Estimate], wanted: int, effort: float
+        self, estimates: Sequence[Estimate], wanted: int, effort: float, stays_near: bool = False
     ) -> list[tuple[Layout, int]]:
         """The best untried layouts of each estimate in turn, each with its estimate's number."""
         sites, should_stop = self._problem.sites, self._run.should_stop
 
         def search(estimate: Estimate, seeds: Sequence[int]) -> list[Layout]:
             share = effort / len(estimates)
-            return propose(sites, *estimate, self.tried, wanted, share, seeds, should_stop)
+            return propose(
+                sites, *estimate, self.tried, wanted, share, seeds, should_stop, stays_near
+            )
 
         lists = self._workers.map(search, estimates)
         self._budget.spend(effort)
@@ -129,3 +140,10 @@ class LayoutProposer:
                     self.tried[layout.key] = layout.fixed_cost
                     picked.append((layout, index))
         return picked
+
+
+def _has_one_layout(problem: RoutedProblem) -> bool:
+    depots, trunk = problem.only_depots, problem.trunk
+    if depots is None or trunk is None:
+        return depots is not None
+    return len(depots) == (~trunk.depots.forced_closed).sum() == (trunk.fleet.count > 0).sum() == 1

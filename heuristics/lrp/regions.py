@@ -61,10 +61,14 @@ class RegionCutter:
         self._problem, self._leg = problem, problem.leg
         self._draws = np.random.default_rng([seed, 2])
         self._turns = np.zeros(len(problem.all_stops))  # how often each stop was in a region
-        costs = problem.radial_costs(problem.all_stops, 1.0)
-        costs[problem.leg.depots.forced_closed] = np.inf
+        parts = np.array_split(problem.all_stops, len(problem.depot_strips()))
+        self._near_depots = np.hstack([self._cheapest_depots(stops) for stops in parts])
+
+    def _cheapest_depots(self, stops: Ints) -> Ints:
+        costs = self._problem.radial_costs(stops, 1.0)
+        costs[self._leg.depots.forced_closed] = np.inf
         near = min(NEAR_DEPOTS, len(costs))
-        self._near_depots = costs.argpartition(near - 1, axis=0)[:near].copy()
+        return costs.argpartition(near - 1, axis=0)[:near].copy()
 
     def cut(self, plan: Candidate, wanted: int, size: int) -> list[Region]:
         """Up to so many regions of about `size` stops, around those that have had fewest turns."""

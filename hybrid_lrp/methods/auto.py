@@ -19,30 +19,36 @@ from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver.run import Outcome, Run
+from hybrid_lrp.methods.stages import share_of, stage_until
 from hybrid_lrp.methods.table import find_method
 
 # A tiny model gets the first try, as it needs no compile, unless loading Pyomo would take too
 # much of the time.
 FIRST_TRY_SHARE, FIRST_TRY_NODES, FIRST_TRY_LEAST_SECONDS = 0.25, 500, 4.0
+FIRST_TRY_PATIENCE = 0.7  # seconds; if it has no plan by then, the search takes over
 # Variables and constraints of a routed model that are worth building for each second left.
 MODEL_SIZE_PER_SECOND, MOST_SECONDS_COUNTED = 1_000, 300
 # Past so many pairs of facility and customer, the bound soon has nothing left to try.
 MOST_PAIRS_SIDE_BY_SIDE = 200_000
-HEAD_START_SHARE = 0.4  # the longest that the bound waits for a first plan
+# The longest that the bound waits for a first plan: beside the search, and taking turns with it.
+HEAD_START_SHARE, HEAD_START_SECONDS, SEEKING_SHARE = 0.4, 5.0, 0.5
+# A large flow problem is searched briefly before a long bound, if that is within these seconds.
+PREVIEW_SHARE, PREVIEW_SECONDS = 0.03, (2.0, 6.0)
 SWITCH_SECONDS = 2e-4
 
 
 def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
     is_timed = math.isfinite(run.time_limit)
     pairs = len(instance.facilities) * len(instance.customers)
-    outcome = _first_try(instance, run)
+    outcome = _first_try(instance, run, needs_plan=True)
     if not outcome.infeasible and not (run.best.plan and run.should_stop()):
         if run.iterations is not None:
             outcome = _repeatably(instance, run)
         elif run.workers > 1 and (pairs <= MOST_PAIRS_SIDE_BY_SIDE or not is_timed):
             outcome = _side_by_side(instance, run)
         else:
-            outcome = _in_turns(instance, run, is_large=pairs > MOST_PAIRS_SIDE_BY_SIDE)
+            in_turns = _routes_in_turns if instance.is_routed else _flows_in_turns
+            outcome = in_turns(instance, run, is_large=pairs > MOST_PAIRS_SIDE_BY_SIDE)
     return _explained(instance, run, outcome)
 
 
@@ -52,16 +58,21 @@ def prove(instance: Instance, run: Run) -> Outcome:
     if outcome.infeasible or run.should_stop():
         return outcome
     if not instance.is_routed and run.best.plan is None:
-        _run("search", instance, _share(run, 0.1))  # these bounds aim their steps at a known cost
+        _run("search", instance, share_of(run, 0.1))  # these bounds aim their steps at a known cost
     return _explained(instance, run, _improve_bound(instance, run))
 
 
-def _first_try(instance: Instance, run: Run) -> Outcome:
+def _first_try(instance: Instance, run: Run, needs_plan: bool = False) -> Outcome:
     if run.time_limit < FIRST_TRY_LEAST_SECONDS or not is_tiny(instance):
         return Outcome()
     if run.iterations is not None:
         return _run("exact", instance, run.stage(iterations=FIRST_TRY_NODES))
-    return _run("exact", instance, _share(run, FIRST_TRY_SHARE))
+    trying = share_of(run, FIRST_TRY_SHARE)
+
+    def is_late() -> bool:
+        return needs_plan and run.best.plan is None and trying.elapsed > FIRST_TRY_PATIENCE
+
+    return _run("exact", instance, stage_until(trying, math.inf, is_late))
 
 
 def _repeatably(instance: Instance, run: Run) -> Outcome:
@@ -71,7 +82,7 @@ def _repeatably(instance: Instance, run: Run) -> Outcome:
 
 def _side_by_side(instance: Instance, run: Run) -> Outcome:
     both = run.stage()
-    head_start = _share(both, HEAD_START_SHARE)
+    head_start = share_of(both, HEAD_START_SHARE).stage(HEAD_START_SECONDS)
 
     def bound() -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
@@ -87,6 +98,8 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
         bounding = thread.submit(bound)
         try:
             found = _run("search", instance, both.stage(workers=run.workers - 1))
+            if found.infeasible:
+                return found
             head_start.stop()  # the search may have ended without a plan
             return _joined(found, bounding.result())
         finally:
@@ -111,14 +124,38 @@ def _quick_thread_switches() -> Iterator[None]:
             sys.setswitchinterval(before)
 
 
-def _in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
+def _routes_in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
     """A plan, then a bound, then a better plan in whatever time the bound leaves."""
-    if is_large:  # one long search does better than two short ones
-        proven = _improve_bound(instance, _share(run, 0.25))
-    else:
-        _run("search", instance, _share(run, 0.1 if instance.is_routed else 0.35))
-        needs_more_search = instance.is_routed or run.best.plan is None
-        proven = _improve_bound(instance, _share(run, 0.45 if needs_more_search else 1.0))
+    from hybrid_lrp.methods.routed_search import Parameters, RoutedSearch, resume, seek_any_plan
+
+    search, parameters = RoutedSearch(instance, run), Parameters()
+    sought = seek_any_plan(search, share_of(run, SEEKING_SHARE))
+    if sought.infeasible:
+        return sought
+    search.preview(run, parameters)
+    # On a large instance, one long search does better than two short ones.
+    if not is_large and (run.best.plan is not None or search.first is None):
+        search.solve(share_of(run, 0.1), parameters)
+    is_brief = is_large or run.best.plan is None
+    proven = _improve_bound(instance, share_of(run, 0.25 if is_brief else 0.45))
+    if proven.infeasible or (run.best.plan and run.should_stop()):
+        return proven
+    start = run.start if is_large else run.best.plan
+    return _joined(resume(search, run.stage(start=start), parameters), proven)
+
+
+def _flows_in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
+    """The same for a flow problem, whose bound may take all the time once there is a plan."""
+    from hybrid_lrp.heuristics.flows.start import first_feasible
+
+    if run.best.plan is None:
+        first_feasible(instance, run)
+    if not is_large:
+        _run("search", instance, share_of(run, 0.35))
+    elif PREVIEW_SHARE * run.time_left >= PREVIEW_SECONDS[0]:
+        _run("search", instance, run.stage(min(PREVIEW_SHARE * run.time_left, PREVIEW_SECONDS[1])))
+    share = 0.25 if is_large else 0.45 if run.best.plan is None else 1.0
+    proven = _improve_bound(instance, share_of(run, share))
     if proven.infeasible or (run.best.plan and run.should_stop()):
         return proven
     return _joined(_run("search", instance, run.stage(start=run.best.plan)), proven)
@@ -141,11 +178,6 @@ def _run(name: str, instance: Instance, run: Run) -> Outcome:
     outcome = method.solve(instance, run, method.parameters())
     outcome.details.pop("stopped", None)  # why one part stopped is not why the whole did
     return outcome
-
-
-def _share(run: Run, share: float) -> Run:
-    """A share of the time left; where there is no limit, that share of a minute."""
-    return run.stage(share * (run.time_left if math.isfinite(run.time_left) else 60.0))
 
 
 def _joined(found: Outcome, proven: Outcome) -> Outcome:

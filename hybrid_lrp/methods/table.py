@@ -32,7 +32,7 @@ class MethodRow(NamedTuple):
 TABLE = (
     MethodRow("auto", PROBLEMS, "methods.auto"),
     MethodRow("exact", PROBLEMS, "formulations.exact"),
-    MethodRow("search", ROUTED, "heuristics.lrp"),
+    MethodRow("search", ROUTED, "methods.routed_search"),
     MethodRow("search", ("two-stage", "siting", "multi-criteria"), "methods.flow_search"),
     MethodRow("hybrid", ROUTED, "methods.hybrid", router="search"),
     MethodRow("ga", ("two-stage",), "heuristics.papers.two_stage.ga"),

@@ -22,6 +22,7 @@ from hybrid_lrp.instances.solver.random import random_state
 # In the unit of `Scratch.work`.
 WORK_PER_ITERATION = 1_200  # of the routing kernel
 WORK_PER_CHUNK = 15_000_000  # some hundredths of a second
+WORK_PER_WALK = 30_000  # in Python, around the kernel: most of a walk among a few depots
 LEAST_EFFORT = 100
 
 
@@ -56,6 +57,13 @@ def without_depot(sites: LayoutSpace, layout: Layout, depot: int) -> Layout | No
     return None if breaches else Layout(rows, int(key), cost)
 
 
+def may_hold(sites: LayoutSpace, layout: Layout, demand: float) -> bool:
+    """Whether it keeps its own rules, and has room for the demand as a whole."""
+    _, _, room, breaches = describe(sites, new_scratch(sites, 0), layout.rows)
+    is_counted = max(sites.min_open, 1) <= len(layout.rows) <= sites.max_open
+    return is_counted and not breaches and room >= demand
+
+
 def spare_capacity(sites: LayoutSpace, layout: Layout, demand: float) -> float:
     return max(0.0, describe(sites, new_scratch(sites, 0), layout.rows)[2] - demand)
 
@@ -69,8 +77,12 @@ def propose(
     effort: float,
     seeds: Sequence[int],
     should_stop: Callable[[], bool],
+    stays_near: bool = False,
 ) -> list[Layout]:
-    """Up to `wanted` layouts, best estimate first, for the work of `effort` routing iterations."""
+    """Up to `wanted` layouts, best estimate first, for the work of `effort` routing iterations.
+
+    If it `stays_near`, every walk sets out from `start`.
+    """
     walk = _LayoutWalk(sites, items, new_pool(sites, wanted, tried), seeds, should_stop)
     draws = np.random.default_rng(seeds)
     origin = walk.greedy_layout() if start is None else start.rows
@@ -84,7 +96,7 @@ def propose(
         if walk.pooled < wanted and steps == full_walk and draws.random() < 0.5:
             heat *= max(1.0, 10 * items.prohibitive / heat) ** draws.random()  # roam for more
         reached = walk.walk(origin, steps, heat)
-        if start is None and draws.random() < 0.5:
+        if not stays_near and draws.random() < 0.5:
             origin = best[0].rows if (best := walk.best(1)) else reached
     return walk.best(wanted)
 
@@ -101,7 +113,7 @@ class _LayoutWalk:
         self._sites, self._items, self._pool, self._should_stop = sites, items, pool, should_stop
         self._scratch = new_scratch(sites, len(items.demand))
         self._random = random_state(*seeds)
-        self._steps = 0
+        self._steps = self._walks = 0
 
     def greedy_layout(self) -> Ints:
         return layout_of(self._sites, greedy_depots(self._sites, self._items), self._random)
@@ -111,7 +123,7 @@ class _LayoutWalk:
         return int(np.count_nonzero(self._pool.sizes))
 
     def steps_within(self, effort: float) -> int:
-        work = float(self._scratch.work[0])
+        work = float(self._scratch.work[0]) + WORK_PER_WALK * self._walks
         return int((max(effort, LEAST_EFFORT) * WORK_PER_ITERATION - work) / self._work_per_step)
 
     @property
@@ -120,6 +132,7 @@ class _LayoutWalk:
 
     def walk(self, rows: Ints, steps: int, heat: float) -> Ints:
         chunks = 1 + int(steps * self._work_per_step / WORK_PER_CHUNK)
+        self._walks += 1
         arrays = self._sites, self._items, self._scratch, self._pool
         for hot, cold in itertools.pairwise(heat * 0.05 ** np.linspace(0, 1, chunks + 1)):
             rows = anneal_layouts(*arrays, rows, 1 + steps // chunks, hot, cold, self._random)

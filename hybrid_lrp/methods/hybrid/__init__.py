@@ -11,13 +11,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hybrid_lrp.heuristics import lrp
 from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.heuristics.routers import find_router
-from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.features import FORMAT_1, can_solve
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
+from hybrid_lrp.methods.any_plan import seek_any_plan
 from hybrid_lrp.methods.hybrid.locating import LocationStage
 from hybrid_lrp.methods.hybrid.routing import ProposedSites, RoutedPlan, RoutingStage
 
@@ -28,6 +30,7 @@ KEEPS = FORMAT_1
 
 # Shares of the time limit.
 FOR_ALL_ROUNDS, FOR_FIRST_LOCATION, FOR_A_LOCATION, FOR_A_ROUTING = 0.5, 0.35, 0.12, 0.02
+FOR_REPAIR = 0.3  # of the time left
 # With `iterations`, a round's routing gets this share of them.
 ITERATIONS_IN_A_ROUND = 0.1
 EFFORT_WITHOUT_A_PLAN = 4  # times a round's usual routing
@@ -43,11 +46,20 @@ class Parameters:
 
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
+    if (sought := _stand_in(instance, run)).infeasible:
+        return sought
     hybrid = Hybrid(instance, run)
     hybrid.explore(parameters.rounds)
     hybrid.retry_or_repair()
     hybrid.successive_halving()
     return hybrid.outcome()
+
+
+def _stand_in(instance: Instance, run: Run) -> Outcome:
+    """Give the run the search's first plan to hold, as the first round can take long."""
+    if run.start is not None or not can_solve(instance, lrp.KEEPS):
+        return Outcome()
+    return seek_any_plan(lrp.RoutedSearch(instance, run), run)
 
 
 class Round(NamedTuple):
@@ -68,6 +80,7 @@ class Hybrid:
 
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance, self.run = instance, run
+        self.stand_in = None if run.start else run.best.plan
         self.seconds = {"location": 0.0, "routing": 0.0}
         self.seeds = itertools.count(run.seed)  # so that a second routing is not the first again
         self.rounds: list[Round] = []
@@ -102,7 +115,8 @@ class Hybrid:
         if not self.plans and not self.run.should_stop():
             with self._timed("routing"):
                 sites = first.choice.facilities if first else None
-                plan = repair(self.instance, self.run.subproblem(), sites)
+                seconds = FOR_REPAIR * self.run.time_left
+                plan = repair(self.instance, self.run.subproblem(seconds), sites) or self.stand_in
             if plan is not None:
                 self._keep(self.routing.routed_plan_of(plan, repaired=True))
 
@@ -121,6 +135,10 @@ class Hybrid:
                     self._keep(self.routing.improve(routed, routing))
 
     def outcome(self) -> Outcome:
+        if self.stand_in is not None:
+            held = self.routing.routed_plan_of(self.stand_in, repaired=True)
+            if not self.plans or held.cost < self.plans[0].cost * (1 - 1e-9):
+                self._keep(held)
         seconds = {stage: round(spent, 3) for stage, spent in self.seconds.items()}
         details: dict[str, Any] = {
             "location": {"seconds": seconds["location"], "choices": len(self.rounds)},

@@ -48,6 +48,8 @@ class LocationStage:
     def choose(self, run: Run) -> ProposedSites | None:
         """The best choice not yet cut off; None if there is none, or none in the time."""
         cost = self.delivery.costs()
+        if self.trunk is None and len(cost) == 1 and cost.size:
+            return self._only_choice(cost)
         groups = grouped(self.leg, self.coarse, cost)
         sites = self._choose_sites(groups, run.stage(SHARE_OF_TIME_FOR_SITES * run.time_left))
         if sites is None:
@@ -79,6 +81,18 @@ class LocationStage:
         self.delivery.correct(routed.delivery)
         if self.trunk is not None and routed.trunk is not None:
             self.trunk.correct(routed.trunk, routed.delivery.open_depots)
+
+    def _only_choice(self, cost: Floats) -> ProposedSites | None:
+        """One facility and no source need no model."""
+        is_open, nothing = np.ones(1, bool), np.zeros(0, np.int64)
+        if self.cut_off or not facility_choice(self.instance).allows(is_open):
+            return None
+        self.cut_off.append((is_open, np.zeros(0, bool)))
+        estimate = float(self.leg.depots.opening_cost.sum() + cost.sum())
+        everyone = np.zeros(cost.size, np.int64)
+        if math.isinf(estimate):
+            return None
+        return ProposedSites(everyone[:1], everyone, nothing, np.full(1, -1), estimate)
 
     def _choose_sites(self, groups: Groups, run: Run) -> LocationSolution | None:
         """The fewer facilities will open, the more lanes each group needs."""
