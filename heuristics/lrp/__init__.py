@@ -23,7 +23,7 @@ from hybrid_lrp.heuristics.lrp.feasibility import FirstPlanSearch
 from hybrid_lrp.heuristics.lrp.items import dearest_site
 from hybrid_lrp.heuristics.lrp.layouts.data import Items
 from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
-from hybrid_lrp.heuristics.lrp.problem import RoutedProblem, problem_of
+from hybrid_lrp.heuristics.lrp.problem import MANY_PAIRS, RoutedProblem, problem_of
 from hybrid_lrp.heuristics.lrp.tours import trips_of
 from hybrid_lrp.heuristics.lrp.work import Budget
 from hybrid_lrp.heuristics.routing import rules
@@ -36,7 +36,6 @@ from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
 KEEPS = rules.KEEPS
-MOST_PAIRS_PREPARED_AT_ONCE = 200_000
 EFFORT_WITHOUT_CUSTOMERS = 5_000
 # In iterations. Where the share is less than the shortest preview, the whole search is brief.
 PREVIEW_SHARE, PREVIEW_PER_STOP, LONGEST_PREVIEW = 0.02, 1_000, 1_000_000
@@ -169,7 +168,7 @@ def _fixed(problem: RoutedProblem, open_facilities: Ints) -> RoutedProblem | Non
 
 def _prepared(instance: Instance, run: Run) -> RoutedProblem | None:
     """None if no layout can exist, or if time runs out while a large problem's arrays are made."""
-    is_large = len(instance.facilities) * len(instance.customers) > MOST_PAIRS_PREPARED_AT_ONCE
+    is_large = len(instance.facilities) * len(instance.customers) > MANY_PAIRS
     if not _has_sites(instance) or (is_large and run.should_stop()):
         return None
     problem = problem_of(instance)

@@ -23,7 +23,7 @@ from hybrid_lrp.heuristics.lrp.layouts.proposals import (
     may_hold,
     plain_rows,
 )
-from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
+from hybrid_lrp.heuristics.lrp.problem import MANY_PAIRS, RoutedProblem
 from hybrid_lrp.heuristics.lrp.tours import sizes_of, sums_by_route
 from hybrid_lrp.heuristics.routing.anneal import Tuning
 from hybrid_lrp.instances.arrays import Floats, Ints
@@ -32,6 +32,7 @@ from hybrid_lrp.instances.solver.reach import largest_load, may_serve
 from hybrid_lrp.instances.solver.run import Run
 
 MENDING_HEAT = 0.01
+_NOTHING = Candidate(Layout(plain_rows(np.zeros(0, np.int64)), 0, 0.0), last_penalty=math.inf)
 
 
 class Sketch(NamedTuple):
@@ -59,6 +60,8 @@ class Construction:
         """On the depots that look cheapest or, if those give no plan, on the roomiest."""
         if (only := self.problem.only_depots) is not None:
             return self.build_on(Sketch(only), effort)
+        if self._is_too_late:
+            return _NOTHING
         cheapest = greedy_depots(self._delivery.problem.sites, self.items)
         cheap = self.build_on(Sketch(cheapest, may_add=True), effort)
         if math.isfinite(cheap.cost) or self._run.should_stop():
@@ -67,12 +70,12 @@ class Construction:
         return min(cheap, roomy, key=shortcoming)
 
     def build_on(self, sketch: Sketch, effort: float) -> Candidate:
+        if self._is_too_late:
+            return _NOTHING
         if (trunk := self.problem.trunk) is not None:
             delivery = self._delivery.build_on(sketch, effort)
             if math.isinf(delivery.last_penalty):
-                return Candidate(
-                    Layout(plain_rows(np.zeros(0, np.int64)), 0, 0.0), last_penalty=math.inf
-                )
+                return _NOTHING
             return self._supplied(delivery, trunk, sketch, effort)
         depots, homes = sketch.depots, sketch.homes
         if homes is None:
@@ -88,6 +91,11 @@ class Construction:
             return Candidate(candidate.layout, candidate.tours, last_penalty=math.inf)
         result = self._annealer.pack(Trial(candidate, iterations, heat), self._next_seeds())
         return without_idle_depots(self.problem, result)
+
+    @property
+    def _is_too_late(self) -> bool:
+        """A small plan is built whatever the time, as that takes next to none."""
+        return self.problem.round_trips.size > MANY_PAIRS and self._run.should_stop()
 
     def _next_seeds(self) -> tuple[int, ...]:
         return self._run.seed, 3, *self._seeds, next(self._tickets)

@@ -88,8 +88,7 @@ class FirstPlanSearch:
 
     def _pack_proposed(self, sites: LayoutSpace, items: Items, effort: int) -> bool:
         """Returns whether there was one."""
-        has_origin = self._nearest is not None and len(self._nearest.layout.rows) > 0
-        origin = self._nearest.layout if self._nearest and has_origin else None
+        origin = self._nearest.layout if self._nearest else None
         seeds, should_stop = (self._run.seed, 4, self._turns), self._run.should_stop
         layouts = propose(sites, items, origin, self._tried, 1, effort, seeds, should_stop)
         for layout in layouts:
@@ -100,7 +99,7 @@ class FirstPlanSearch:
 
     def _rebuild(self, effort: int, number: int) -> None:
         """Construct again, from nothing or on the depots of the nearest miss, with more mending."""
-        if number % 2 and self._nearest is not None and len(self._nearest.layout.rows):
+        if number % 2 and self._nearest is not None:
             sketch = Sketch(np.sort(self._nearest.layout.depots), may_add=True)
             self._consider(self._construction.build_on(sketch, effort))
         else:
@@ -119,6 +118,8 @@ class FirstPlanSearch:
         if math.isfinite(candidate.cost):
             self.found = Candidate(candidate.layout, candidate.tours, cost=candidate.cost)
             self._on_plan(self.found)
+        elif not len(candidate.layout.rows):
+            return
         elif self._nearest is None or shortcoming(candidate) <= shortcoming(self._nearest):
             self._nearest = candidate
 

@@ -16,9 +16,16 @@ NEWCOMERS_SHARE, LEANER_SHARE = 0.19, 0.3  # of the candidates in each later rou
 
 
 def successive_halving(search: SearchContext, starts: Sequence[Candidate]) -> list[Candidate]:
-    """Every candidate, as its last round left it."""
-    search.proposer.begin_from(starts)
-    contenders, dropped = [*starts, *_first_candidates(search)], []
+    """Every candidate, as its last round left it.
+
+    A start that has a cost is a plan in reserve: it joins only if the first run does not beat it.
+    """
+    search.proposer.walk_from(starts)
+    search.proposer.note([start for start in starts if math.isinf(start.cost)])
+    proposed = _first_candidates(search)
+    to_beat = search.incumbent.cost if search.incumbent else math.inf
+    starts = [start for start in starts if not to_beat < start.cost < math.inf]
+    contenders, dropped = [*starts, *proposed], []
     size = max(len(contenders), 1)
     rounds = max(1, math.ceil(math.log2(size)))
     for number in range(rounds):

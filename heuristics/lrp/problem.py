@@ -19,6 +19,8 @@ from hybrid_lrp.instances.solver.legs import Leg, delivery_leg, trunk_leg
 from hybrid_lrp.instances.solver.reach import within_reach
 
 PAIRS_IN_A_STRIP = 100_000
+# Past so many pairs of a depot and a stop, one pass over them is long enough to miss a time limit.
+MANY_PAIRS = 200_000
 _WHATEVER_THE_LIMITS = (
     *("network", "far", "round_trips", "route_cost", "barring_cost", "assignment_cost"),
     "_similar_depots",

@@ -42,9 +42,8 @@ class LayoutProposer:
     def note(self, candidates: Sequence[Candidate]) -> None:
         self.tried.update((c.layout.key, c.layout.fixed_cost) for c in candidates)
 
-    def begin_from(self, starts: Sequence[Candidate]) -> None:
+    def walk_from(self, starts: Sequence[Candidate]) -> None:
         """Many random trunk routes take the walk too long to sort out, so it takes a start's."""
-        self.note(starts)
         if starts and self._problem.trunk is not None:
             layout = starts[0].layout
             self._origin = layout if len(layout.rows) > FEW_TRUNK_STOPS else None

@@ -100,7 +100,7 @@ def test_a_rule_that_is_checked_on_routes_is_still_refused_on_flows(made_up_feat
 
 def test_a_refusal_exits_with_2_and_names_who_knows(made_up_feature, teach, tmp_path):  # noqa: F811
     lrp.write_instance(made_up_feature(tiny(ROUTED[0]), only_tightens=True), tmp_path / "a.json")
-    teach("heuristics.lrp")
+    teach("methods.routed_search")
     done = CliRunner().invoke(build_app(), ["solve", str(tmp_path / "a.json"), "--method", "gga"])
     assert done.exit_code == 2
     assert "customers.name (made-up). Use method auto or search" in " ".join(done.output.split())
@@ -111,7 +111,7 @@ def test_the_parts_of_auto_step_aside(made_up_feature, teach, only_tightens):  #
     """Only `search` knows the feature. The exact model never runs, and bounds only if they may."""
     optimum = quick_solve(tiny(ROUTED[0]), "exact").objective
     instance = made_up_feature(tiny(ROUTED[0]), only_tightens)
-    teach("heuristics.lrp")
+    teach("methods.routed_search")
     result = lrp.solve(instance, time_limit=300, workers=2)
     assert result.objective == pytest.approx(optimum)
     expected = ("column-generation", pytest.approx(optimum)) if only_tightens else ("instant", 0)

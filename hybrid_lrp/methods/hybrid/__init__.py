@@ -8,7 +8,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from hybrid_lrp.heuristics import lrp
@@ -30,7 +30,8 @@ KEEPS = FORMAT_1
 
 # Shares of the time limit.
 FOR_ALL_ROUNDS, FOR_FIRST_LOCATION, FOR_A_LOCATION, FOR_A_ROUTING = 0.5, 0.35, 0.12, 0.02
-FOR_REPAIR = 0.3  # of the time left
+FOR_REPAIR = 0.3  # of the time left, where there is a stand-in
+PAIRS_PREPARED_PER_SECOND = 3_000_000  # of a facility and a customer, before the first round
 # With `iterations`, a round's routing gets this share of them.
 ITERATIONS_IN_A_ROUND = 0.1
 EFFORT_WITHOUT_A_PLAN = 4  # times a round's usual routing
@@ -47,7 +48,10 @@ class Parameters:
 
 def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if (sought := _stand_in(instance, run)).infeasible:
-        return sought
+        return replace(sought, details=_details(run))
+    pairs = len(instance.facilities) * len(instance.customers)
+    if run.best.plan is not None and run.time_left < pairs / PAIRS_PREPARED_PER_SECOND:
+        return Outcome(run.best.plan, details=_details(run) | {"repaired": run.start is None})
     hybrid = Hybrid(instance, run)
     hybrid.explore(parameters.rounds)
     hybrid.retry_or_repair()
@@ -60,6 +64,16 @@ def _stand_in(instance: Instance, run: Run) -> Outcome:
     if run.start is not None or not can_solve(instance, lrp.KEEPS):
         return Outcome()
     return seek_any_plan(lrp.RoutedSearch(instance, run), run)
+
+
+def _details(run: Run) -> dict[str, Any]:
+    """As they are before the first round."""
+    return {
+        "location": {"seconds": 0.0, "choices": 0},
+        "routing": {"seconds": 0.0, "router": run.router},
+        "rounds": [],
+        "repaired": False,
+    }
 
 
 class Round(NamedTuple):
@@ -112,13 +126,14 @@ class Hybrid:
         first = self.rounds[0] if self.rounds else None
         if first and first.routed_cost is None and not self.run.should_stop():
             self._route(first.choice, 2 * EFFORT_WITHOUT_A_PLAN)
-        if not self.plans and not self.run.should_stop():
+        plan = None
+        if not self.plans and not self.run.should_stop() and (first or not self.stand_in):
             with self._timed("routing"):
-                sites = first.choice.facilities if first else None
-                seconds = FOR_REPAIR * self.run.time_left
-                plan = repair(self.instance, self.run.subproblem(seconds), sites) or self.stand_in
-            if plan is not None:
-                self._keep(self.routing.routed_plan_of(plan, repaired=True))
+                share = FOR_REPAIR if self.stand_in else 1.0
+                repairing = self.run.subproblem(share * self.run.time_left)
+                plan = repair(self.instance, repairing, first.choice.facilities if first else None)
+        if not self.plans and (plan := plan or self.stand_in):
+            self._keep(self.routing.routed_plan_of(plan, repaired=True))
 
     def successive_halving(self) -> None:
         for most, margin, share in HALVING_STEPS:
@@ -139,13 +154,12 @@ class Hybrid:
             held = self.routing.routed_plan_of(self.stand_in, repaired=True)
             if not self.plans or held.cost < self.plans[0].cost * (1 - 1e-9):
                 self._keep(held)
-        seconds = {stage: round(spent, 3) for stage, spent in self.seconds.items()}
-        details: dict[str, Any] = {
-            "location": {"seconds": seconds["location"], "choices": len(self.rounds)},
-            "routing": {"seconds": seconds["routing"], "router": self.run.router},
-            "rounds": [one.to_dict(self.instance) for one in self.rounds],
-            "repaired": bool(self.plans and self.plans[0].repaired),
-        }
+        details = _details(self.run)
+        for stage, spent in self.seconds.items():
+            details[stage]["seconds"] = round(spent, 3)
+        details["location"]["choices"] = len(self.rounds)
+        details["rounds"] = [one.to_dict(self.instance) for one in self.rounds]
+        details["repaired"] = bool(self.plans and self.plans[0].repaired)
         return Outcome(self.plans[0].plan if self.plans else None, details=details)
 
     def _locate(self, exploring: Run) -> ProposedSites | None:
