@@ -8,8 +8,14 @@ import numpy as np
 
 from hybrid_lrp.heuristics.lrp.candidate import Candidate
 from hybrid_lrp.heuristics.lrp.items import route_items, stop_items
-from hybrid_lrp.heuristics.lrp.layouts.data import Items
-from hybrid_lrp.heuristics.lrp.layouts.proposals import Layout, described, plain_rows, propose
+from hybrid_lrp.heuristics.lrp.layouts.data import SOURCE, VEHICLE, Items
+from hybrid_lrp.heuristics.lrp.layouts.proposals import (
+    Layout,
+    described,
+    may_hold,
+    plain_rows,
+    propose,
+)
 from hybrid_lrp.heuristics.lrp.problem import RoutedProblem
 from hybrid_lrp.heuristics.lrp.tours import chosen, mask_of, stops_on, sums_by_route
 from hybrid_lrp.heuristics.lrp.work import Budget, WorkerPool
@@ -35,7 +41,8 @@ class LayoutProposer:
     ) -> None:
         self.tried: dict[int, float] = {}  # the key of each layout, with its fixed cost
         self._problem, self._run, self._workers, self._budget = problem, run, workers, budget
-        self._may_relocate = may_relocate and not _has_one_layout(problem)
+        self._only = _only_layout(problem) if may_relocate else None
+        self._may_relocate = may_relocate and self._only is None
         self._origin: Layout | None = None
         self._draws = np.random.default_rng(run.seed)
 
@@ -54,6 +61,9 @@ class LayoutProposer:
 
     def first(self, wanted: int, effort: float) -> list[Candidate]:
         """Untried layouts that suit the stops."""
+        if self._only is not None and self._only.key not in self.tried:
+            self.note(only := [Candidate(self._only)])
+            return only
         if not self._may_relocate or self._run.should_stop():
             return []
         weights = RADIAL_WEIGHTS[: max(math.ceil(wanted / 4), min(wanted, self._run.workers))]
@@ -141,8 +151,15 @@ class LayoutProposer:
         return picked
 
 
-def _has_one_layout(problem: RoutedProblem) -> bool:
-    depots, trunk = problem.only_depots, problem.trunk
-    if depots is None or trunk is None:
-        return depots is not None
-    return len(depots) == (~trunk.depots.forced_closed).sum() == (trunk.fleet.count > 0).sum() == 1
+def _only_layout(problem: RoutedProblem) -> Layout | None:
+    """Where the rules leave no choice, nothing is spent on looking for another."""
+    if (depots := problem.only_depots) is None:
+        return None
+    rows = plain_rows(depots)
+    if (trunk := problem.trunk) is not None:
+        sources, trucks = map(np.flatnonzero, (~trunk.depots.forced_closed, trunk.fleet.count > 0))
+        if not len(depots) == len(sources) == len(trucks) == 1:
+            return None
+        rows[:, SOURCE], rows[:, VEHICLE] = sources, trucks
+    layout = described(problem.sites, rows)
+    return layout if may_hold(problem.sites, layout, 0.0) else None
