@@ -19,6 +19,7 @@ from hybrid_lrp.instances.solver.run import Run
 FIRST_TURN = 300  # iterations, and one more for each stop
 GROWTH, MOST_GROWTH = 1.4, 20  # of the turns from each round to the next, and for how many rounds
 HEATS = (0.03, 0.003, 0.1, 0.01, 0.3)
+MOST_LAYOUTS = 100  # in one turn
 FIRST_MARGIN = 0.02  # of the demand: the room that a widened layout should have to spare
 BREACH_PRICES = (3.0, 20.0)  # where costs do not count, a walk's temperatures are below 1
 
@@ -72,29 +73,34 @@ class FirstPlanSearch:
             self._consider(self._construction.pack(self._nearest, effort, heat))
 
     def _relocate(self, effort: int, number: int) -> None:
-        """Pack an untried layout that looks cheap."""
+        """Pack untried layouts that look cheap."""
         self._pack_proposed(self.problem.sites, self._construction.items, effort)
 
     def _widen(self, effort: int, number: int) -> None:
-        """Pack an untried layout with room to spare, whatever it costs."""
+        """Pack untried layouts with room to spare, whatever they cost."""
         sites, items = _costless(self.problem, self._construction.items)
         items = items._replace(
             total_demand=(1 + self._margin) * items.total_demand,
             prohibitive=BREACH_PRICES[number % len(BREACH_PRICES)],
         )
         is_found = self._pack_proposed(sites, items, effort)
+        if not is_found and not self._margin:  # perhaps all are tried, some of them too briefly
+            self._tried.clear()
         self._margin = max(1.5 * self._margin, 0.003) if is_found else self._margin / 8
         self._margin *= self._margin > 1e-3
 
     def _pack_proposed(self, sites: LayoutSpace, items: Items, effort: int) -> bool:
-        """Returns whether there was one."""
+        """A longer turn goes mostly to more layouts. Returns whether there was one."""
+        wanted = min(MOST_LAYOUTS, math.ceil((effort / self._effort(0)) ** 0.75))
         origin = self._nearest.layout if self._nearest else None
         seeds, should_stop = (self._run.seed, 4, self._turns), self._run.should_stop
-        layouts = propose(sites, items, origin, self._tried, 1, effort, seeds, should_stop)
+        layouts = propose(sites, items, origin, self._tried, wanted, effort, seeds, should_stop)
         for layout in layouts:
+            if self.found or should_stop():
+                break
             self._tried[layout.key] = 0.0
             priced = Candidate(described(self.problem.sites, layout.rows))
-            self._consider(self._construction.pack(priced, effort, HEATS[0]))
+            self._consider(self._construction.pack(priced, effort / len(layouts), HEATS[0]))
         return bool(layouts)
 
     def _rebuild(self, effort: int, number: int) -> None:
