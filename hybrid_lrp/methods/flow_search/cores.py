@@ -20,6 +20,7 @@ GROWTH, SHRINKAGE, SMALLEST = 1.3, 0.7, 50
 # A core's time is a share of a horizon that grows with the time spent, up to the time limit.
 SHORTEST_SECONDS, TIME_SHARE, FIRST_HORIZON = 1.0, 0.15, 10.0
 PRECISE_BELOW = 1e9  # the total demand, for HiGHS to be believed that there is no solution
+SEEKING_EFFORT = 4  # in cores: a search for any solution that is cut short leaves nothing
 NODES = 500  # in place of seconds, where there is no time limit
 # Without a solution to restrict it to, a problem of up to this many lanes is tried whole.
 MOST_LANES_BLIND = 200_000
@@ -80,16 +81,16 @@ class Cores(ABC):
 
     def _seek_any(self, run: Run) -> None:
         """The whole problem, up to its first solution: in turn without its costs, and with them."""
-        core = self._whole(is_priced=False)
+        core, effort = self._whole(is_priced=False), SEEKING_EFFORT * self._whole_effort
         if self.tried % 2:
             core = core._replace(program=replace(core.program, cost=0.0))
-        solution = self._solve(core, self._whole_effort, run, mip_max_improving_sols=1)
+        solution = self._solve(core, effort, run, mip_max_improving_sols=1)
         if solution.status == "infeasible":  # presolve has been known to claim this wrongly
-            solution = self._solve(core, self._whole_effort, run, presolve="off")
+            solution = self._solve(core, effort, run, presolve="off")
         if solution.values is not None:
             core.take(solution.values, run)
         elif solution.status != "infeasible":
-            self._whole_effort *= GROWTH
+            self._whole_effort *= 2
         elif self._pricer.most_load < PRECISE_BELOW:
             self.exhausted = self.infeasible = True
 
