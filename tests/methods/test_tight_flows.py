@@ -97,9 +97,9 @@ def test_with_nothing_to_choose_one_pricing_settles_two_stage():
         "facilities.capacity": instance.customers.demand.sum() / 8,
     }
     instance = instance.with_changes({"max_facilities": None, **changes})
-    result = search(instance, 0, iterations=500)
-    assert result.details["sets_priced"] == 1
-    assert result.gap < 1e-3
+    result = search(instance, 0, iterations=50)
+    assert (result.details["sets_priced"], result.stopped) == (1, "nothing left to try")
+    assert result.objective == pytest.approx(lrp.solve(instance, "exact").objective)
 
 
 def test_a_packing_that_cannot_be_done_ends_with_a_proof_or_with_the_iterations():
