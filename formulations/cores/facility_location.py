@@ -56,9 +56,13 @@ def location_of(view: FlowView, quick: bool = False) -> FacilityLocation:
         return FacilityLocation(view.facilities, view.demand, cost, view.lost_sale_cost, whole=True)
     if isinstance(view, TwoStage):
         return _of_two_stage(view)
-    return _of_stock_network(
-        view, quick and int(np.count_nonzero(view.demand)) > MOST_QUICK_CLIENTS
-    )
+    return _of_stock_network(view, quick and joins_days(view))
+
+
+def joins_days(view: FlowView) -> bool:
+    """Whether the quick location problem differs from the full one."""
+    has_days = isinstance(view, StockNetwork) and len(view.demand) > 1
+    return has_days and int(np.count_nonzero(view.demand)) > MOST_QUICK_CLIENTS
 
 
 def _of_two_stage(view: TwoStage) -> FacilityLocation:
@@ -72,16 +76,16 @@ def _of_two_stage(view: TwoStage) -> FacilityLocation:
     )
 
 
-def _of_stock_network(view: StockNetwork, joins_days: bool) -> FacilityLocation:
+def _of_stock_network(view: StockNetwork, as_one_day: bool) -> FacilityLocation:
     """A client is a customer's demand for a product on a day, and supply is unlimited.
 
     Goods in a facility are worth the cheapest way to get them there. Each delivery pays that, so a
-    facility's own stock, which needed no such way, is credited to its opening. With `joins_days`
+    facility's own stock, which needed no such way, is credited to its opening. With `as_one_day`
     a client is the demand of all days, at the rates of the most favourable one.
     """
     sources, facilities = len(view.source_ids), len(view.facilities)
     wanted, supply, loads = view.demand, view.supply, view.demand.sum(axis=1)
-    if joins_days:
+    if as_one_day:
         wanted, supply, loads = (
             wanted.sum(axis=0)[None],
             supply.max(axis=0)[None],
