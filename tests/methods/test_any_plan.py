@@ -90,3 +90,20 @@ def test_the_sites_that_highs_packs_can_be_routed(seed):
         if not search.found and (sketch := packing.sketch(Run())):
             search.follow(sketch)
     assert search.found
+
+
+@pytest.mark.parametrize("is_stopped", [True, False])
+def test_hybrid_returns_the_preview_only_if_it_is_stopped_early(is_stopped, monkeypatch):
+    def explore(self, rounds):
+        self._keep(self.routing.routed_plan_of(run.best.plan))  # as if a round had found it
+        costs.append(run.best.cost)
+        if is_stopped:
+            run.stop()
+
+    instance, costs = lrp.generate("location-routing", customers=40, facilities=8), []
+    run = Run(iterations=10**9)
+    monkeypatch.setattr(hybrid.Hybrid, "explore", explore)
+    monkeypatch.setattr(hybrid.Hybrid, "successive_halving", lambda self: None)
+    outcome = hybrid.solve(instance, run, hybrid.Parameters())
+    is_better = lrp.check(instance, outcome.plan).objective < 0.97 * costs[0]
+    assert is_better == outcome.details["repaired"] == is_stopped

@@ -16,6 +16,7 @@ from hybrid_lrp.heuristics.repair import repair
 from hybrid_lrp.heuristics.routers import find_router
 from hybrid_lrp.instances.features import FORMAT_1, can_solve
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.plan import Plan
 from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.parameters import parameter
 from hybrid_lrp.instances.solver.run import Outcome, Run
@@ -50,9 +51,9 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
     if (sought := _stand_in(instance, run)).infeasible:
         return replace(sought, details=_details(run))
     pairs = len(instance.facilities) * len(instance.customers)
-    if run.best.plan is not None and run.time_left < pairs / PAIRS_PREPARED_PER_SECOND:
-        return Outcome(run.best.plan, details=_details(run) | {"repaired": run.start is None})
-    hybrid = Hybrid(instance, run)
+    if sought.plan and (run.should_stop() or run.time_left < pairs / PAIRS_PREPARED_PER_SECOND):
+        return replace(sought, details=_details(run) | {"repaired": True})
+    hybrid = Hybrid(instance, run, sought.plan)
     hybrid.explore(parameters.rounds)
     hybrid.retry_or_repair()
     hybrid.successive_halving()
@@ -60,10 +61,21 @@ def solve(instance: Instance, run: Run, parameters: Parameters) -> Outcome:
 
 
 def _stand_in(instance: Instance, run: Run) -> Outcome:
-    """Give the run the search's first plan to hold, as the first round can take long."""
+    """The first round can take long, so the run gets the search's first plan to hold.
+
+    A long run has it improved briefly too. That plan is returned but not reported, so that it
+    cannot take the place of the method's own.
+    """
     if run.start is not None or not can_solve(instance, lrp.KEEPS):
         return Outcome()
-    return seek_any_plan(lrp.RoutedSearch(instance, run), run)
+    aside = run.subproblem()
+    search = lrp.RoutedSearch(instance, aside)
+    sought = seek_any_plan(search, aside)
+    if aside.best.plan is None:
+        return sought
+    run.found(aside.best.cost, aside.best.plan)
+    search.preview(aside, lrp.Parameters())
+    return Outcome(aside.best.plan)
 
 
 def _details(run: Run) -> dict[str, Any]:
@@ -92,9 +104,9 @@ class Round(NamedTuple):
 class Hybrid:
     """One solve: the choices tried, the plans that they gave, and the time of each stage."""
 
-    def __init__(self, instance: Instance, run: Run) -> None:
+    def __init__(self, instance: Instance, run: Run, stand_in: Plan | None) -> None:
         self.instance, self.run = instance, run
-        self.stand_in = None if run.start else run.best.plan
+        self.stand_in, self.reported = stand_in, run.best.plan if stand_in else None
         self.seconds = {"location": 0.0, "routing": 0.0}
         self.seeds = itertools.count(run.seed)  # so that a second routing is not the first again
         self.rounds: list[Round] = []
@@ -150,8 +162,9 @@ class Hybrid:
                     self._keep(self.routing.improve(routed, routing))
 
     def outcome(self) -> Outcome:
-        if self.stand_in is not None:
-            held = self.routing.routed_plan_of(self.stand_in, repaired=True)
+        is_cut_short = self.run.should_stop() and self.run.time_left > 0 and not self.run.gap_closed
+        if plan := self.stand_in if is_cut_short else self.reported:
+            held = self.routing.routed_plan_of(plan, repaired=True)
             if not self.plans or held.cost < self.plans[0].cost * (1 - 1e-9):
                 self._keep(held)
         details = _details(self.run)
