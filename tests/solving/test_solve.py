@@ -12,13 +12,14 @@ import pytest
 import hybrid_lrp as lrp
 from hybrid_lrp.instances.columns import PROBLEMS
 from hybrid_lrp.instances.features import FORMAT_1
+from hybrid_lrp.instances.schema import ROUTED
 from hybrid_lrp.instances.solver.run import FalseProofWarning, Outcome
 from hybrid_lrp.methods import auto
 from hybrid_lrp.methods.table import Method
 from hybrid_lrp.results.wording import gap_phrase
 from hybrid_lrp.solving import solve as solving
 from tests.checker.networks import NETWORKS, network
-from tests.support import each_case, quick_solve
+from tests.support import cases, quick_solve
 
 TINY = {
     "format": 1,
@@ -30,7 +31,11 @@ TINY = {
 TINY_PLAN = lrp.Plan(facilities=["F1"], routes=[lrp.Route("delivery", "van", "F1", ["C1"])])
 
 
-@each_case(*PROBLEMS)
+# The flow problems' `search` has every one of their cases in a test of its own.
+AUTO_CASES = [*cases(*ROUTED), *cases("two-stage", "siting", "multi-criteria")[::4]]
+
+
+@pytest.mark.parametrize("case", AUTO_CASES, ids=lambda case: case.name)
 def test_auto_settles_each_case(case, monkeypatch):
     """The exact model would settle them all first, so on most it is held back."""
     is_held_back = not case.name.endswith(("0", "5"))
@@ -58,7 +63,8 @@ def test_auto_stops_at_the_gap_asked_for(problem, workers):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_seed_iterations_and_workers_fix_the_plan(problem):
-    instance = lrp.generate(problem, customers=30, facilities=6, seed=1)
+    customers = 12 if problem == "multi-criteria" else 30  # each has several products and days
+    instance = lrp.generate(problem, customers=customers, facilities=6, seed=1)
     iterations = 3_000 if instance.is_routed else 20
     first, second = (lrp.solve(instance, iterations=iterations, workers=2, seed=7) for _ in "ab")
     assert first.plan is not None and first.plan == second.plan

@@ -68,7 +68,9 @@ def claiming(monkeypatch):
 )
 def test_a_command_says_so_in_one_sentence(command, folder, line, monkeypatch, words):
     (folder / "line.json").write_text(json.dumps(line().to_dict()))
-    monkeypatch.setattr(bounds, "instant_bound", lambda instance: 1e6)  # in this process only
+    monkeypatch.setattr(
+        bounds.flows_instant, "instant_bound", lambda instance: 1e6
+    )  # in this process only
     done = command(words)
     (sentence,) = done.stderr.splitlines()
     assert sentence.startswith("Warning: a false proof was dropped: ")
@@ -83,7 +85,7 @@ def test_a_workers_warning_obeys_the_callers_filter(folder, line):
 
 
 def test_compare_tells_once_of_a_bound_that_each_run_makes(folder, line, monkeypatch):
-    monkeypatch.setattr(bounds, "instant_bound", lambda instance: 1e6)
+    monkeypatch.setattr(bounds.flows_instant, "instant_bound", lambda instance: 1e6)
     results = warned_once("instant", lrp.compare, line(), "own.py:near,own.py:far", bound_time=0)
     assert [(one.status, one.lower_bound) for one in results] == [("feasible", 0)] * 2
 
@@ -130,7 +132,7 @@ def pareto(line):
 
 
 def test_pareto_drops_a_false_instant_bound(pareto, monkeypatch):
-    monkeypatch.setattr(bounds, "instant_bound", lambda instance: 1e6)
+    monkeypatch.setattr(bounds.flows_instant, "instant_bound", lambda instance: 1e6)
     study = warned_once("instant", pareto)
     assert [result.status for result in study.results] == ["feasible"] * 2
 

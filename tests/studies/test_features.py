@@ -10,7 +10,7 @@ from tests.features import NAME, REFUSAL, made_up_feature  # noqa: F401
 @pytest.fixture
 def special(made_up_feature, line, monkeypatch):  # noqa: F811
     """The line with a feature that only the checker keeps, and so a user's own method."""
-    monkeypatch.setattr(checker, "KEEPS", checker.KEEPS | {NAME})
+    monkeypatch.setattr(checker, "FLOWS_KEEP", checker.FLOWS_KEEP | {NAME})
     return made_up_feature(line(name="special"), only_tightens=True)
 
 

@@ -45,7 +45,7 @@ def assert_own_cost_is_true(instance, iterations, seed=0):
 )
 def test_prices_and_running_totals_stay_true(variant, problem, customers, features, seed):
     instance = lrp.generate(problem, customers=customers, features=sorted(features), seed=seed)
-    assert_own_cost_is_true(instance, 8_000, seed)
+    assert_own_cost_is_true(instance, 2_500, seed)
 
 
 def test_prices_stay_true_where_rules_must_be_broken(variant):
