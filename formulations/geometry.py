@@ -5,6 +5,7 @@ import numpy as np
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints
 from hybrid_lrp.instances.distances import EARTH_RADIUS_KM, ComputedDistances
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 
 STRIP_CELLS = 60_000  # matrices are made in strips that stay in the processor's cache
 PRODUCT_CELLS = 250_000  # a matrix product does best on larger ones
@@ -44,7 +45,8 @@ def _within_chord(
 
 def nearest_points(distances: ComputedDistances, places: Ints) -> Ints:
     """[place, 2]: the second and third nearest, as the nearest is the place or its double."""
-    from scipy.spatial import KDTree
+    with clock.loading():
+        from scipy.spatial import KDTree
 
     points = distances.cartesian(places)
     return np.asarray(KDTree(points).query(points, k=[2, 3])[1])

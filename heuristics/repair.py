@@ -7,6 +7,7 @@ from hybrid_lrp.instances.arrays import Ints
 from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
 
@@ -18,10 +19,12 @@ def repair(instance: Instance, run: Run, open_facilities: Ints | None = None) ->
     """
     # Both searches load numba, of which `radiation` may otherwise have no need.
     if instance.is_routed:
-        from hybrid_lrp.heuristics import lrp
+        with clock.loading():
+            from hybrid_lrp.heuristics import lrp
 
         is_kept = can_solve(instance, lrp.KEEPS)
         return lrp.first_feasible(instance, run, open_facilities) if is_kept else None
-    from hybrid_lrp.heuristics.flows import start
+    with clock.loading():
+        from hybrid_lrp.heuristics.flows import start
 
     return start.repaired_plan(instance, run) if can_solve(instance, start.KEEPS) else None

@@ -5,6 +5,7 @@ from itertools import chain
 from hybrid_lrp.formulations.infeasibility import capacity, fleets, reach
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
 KEEPS = FORMAT_1  # for the simple reasons; a shortfall needs the default model
@@ -20,6 +21,7 @@ def simple_reason(instance: Instance) -> str | None:
 
 def shortfall_reason(instance: Instance, run: Run) -> str | None:
     """For an infeasible instance, the least that would have to give; None if time runs out."""
-    from hybrid_lrp.formulations.infeasibility.shortfall import least_shortfall
+    with clock.loading():
+        from hybrid_lrp.formulations.infeasibility.shortfall import least_shortfall
 
     return least_shortfall(instance, run)

@@ -12,6 +12,7 @@ from hybrid_lrp.instances.distances import ComputedDistances, ListedDistances
 from hybrid_lrp.instances.errors import number
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import Customers
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.reach import route_ranges
 
 # Wider than the checker's, since a range is a difference of rounded numbers.
@@ -86,8 +87,9 @@ def _shortest_round_trips(instance: Instance, allowed: Floats) -> Floats:
 
 def _by_shortest_paths(distances: ListedDistances, origins: Ints, stops: Ints) -> Floats:
     """From the nearest facility and back to the nearest, passing through customers only."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import dijkstra
+    with clock.loading():
+        from scipy import sparse
+        from scipy.sparse.csgraph import dijkstra
 
     count = distances.place_count
     ends = np.array([distances.origins, distances.destinations])

@@ -14,8 +14,10 @@ from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.formulations.models.size import is_tiny
 from hybrid_lrp.instances.errors import InputError, listed, number
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
+COMPILER = "hybrid_lrp.formulations.highs.from_pyomo"  # which loads Pyomo
 MOST_SECONDS = 20.0
 MOST_NODES = 2_000
 OPTIONS = {"mip_feasibility_tolerance": 1e-9}  # a shortfall may be tiny
@@ -42,13 +44,14 @@ def least_shortfall(instance: Instance, run: Run) -> str | None:
     if is_tiny(instance):
         return _explain(instance, part, None)
     try:
-        return call_in_worker(_explain, (instance,), part, lambda _: None)
+        return call_in_worker(_explain, (instance,), part, lambda _: None, modules=[COMPILER])
     except WorkerDied:
         return None
 
 
 def _explain(instance: Instance, run: Run, report: Callable[[Any], None] | None) -> str | None:
-    from hybrid_lrp.formulations.highs.from_pyomo import compile_model
+    with clock.loading():
+        from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 
     model = models.build_model(instance)
     model.implied.deactivate()  # these take for granted that all demand is served

@@ -18,6 +18,7 @@ from hybrid_lrp.formulations.pricing.trunk_kernels import (
 )
 from hybrid_lrp.formulations.pricing.variables import Columns, OriginalVariables, PricedRoutes
 from hybrid_lrp.instances.arrays import Bools, Floats, Ints, with_tolerance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.legs import Leg
 
 MOST_TOURS = 200_000  # over all sources
@@ -142,7 +143,8 @@ def _zones(lanes: Floats, most: int) -> Ints:
     """A zone for each facility, numbered from 0, by complete-linkage clustering."""
     if len(lanes) <= most:
         return np.arange(len(lanes))
-    from scipy.cluster.hierarchy import fcluster, linkage
+    with clock.loading():
+        from scipy.cluster.hierarchy import fcluster, linkage
 
     apart = np.minimum(lanes, lanes.T)[np.triu_indices(len(lanes), 1)]
     apart = np.minimum(apart, 2 * apart[np.isfinite(apart)].max(initial=1.0))

@@ -8,6 +8,7 @@ import numpy as np
 from hybrid_lrp.heuristics.routing import rules
 from hybrid_lrp.heuristics.routing.state import Network
 from hybrid_lrp.instances.arrays import Floats
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.compiled_leg import MOST_SPOTS_KEPT_DENSE, compile_leg, padded
 from hybrid_lrp.instances.solver.legs import Leg
 
@@ -74,7 +75,8 @@ def _nearest(matrix: Floats, count: int) -> Any:
 
 
 def _nearest_in_space(points: Floats) -> Any:
-    from scipy.spatial import KDTree
+    with clock.loading():
+        from scipy.spatial import KDTree
 
     ranks = np.arange(1, min(NEIGHBOURS, len(points)) + 1)
     neighbours = np.array(KDTree(points).query(points, ranks)[1], dtype=np.uint32, order="C")

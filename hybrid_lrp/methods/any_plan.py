@@ -5,8 +5,8 @@ from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.heuristics.lrp import RoutedSearch
 from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Outcome, Run
-from hybrid_lrp.methods.site_packing import SitePacking
 from hybrid_lrp.methods.stages import stage_until
 
 FIRST_TURN_SECONDS, GROWTH, SHORTEST_MODEL_SECONDS = 0.6, 1.6, 2.5
@@ -35,6 +35,8 @@ def seek_any_plan(search: RoutedSearch, run: Run) -> Outcome:
             return outcome
         turn = run.subproblem(seconds)
         while not is_over() and not turn.should_stop():
+            with clock.loading():
+                from hybrid_lrp.methods.site_packing import SitePacking
             packing = packing or SitePacking(first.problem, run.seed)
             if (sketch := packing.sketch(run.subproblem(_for_a_model(seconds)))) is None:
                 break

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -18,13 +18,13 @@ from hybrid_lrp.formulations.infeasibility import shortfall_reason
 from hybrid_lrp.formulations.models.size import is_tiny, model_size
 from hybrid_lrp.instances.features import can_solve
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.methods.stages import share_of, stage_until
 from hybrid_lrp.methods.table import find_method
 
-# A tiny model gets the first try, as it needs no compile, unless loading Pyomo would take too
-# much of the time.
-FIRST_TRY_SHARE, FIRST_TRY_NODES, FIRST_TRY_LEAST_SECONDS = 0.25, 500, 4.0
+# A tiny model gets the first try, as it needs no compile.
+FIRST_TRY_SHARE, FIRST_TRY_NODES = 0.25, 500
 FIRST_TRY_PATIENCE = 0.7  # seconds; if it has no plan by then, the search takes over
 # Variables and constraints of a routed model that are worth building for each second left.
 MODEL_SIZE_PER_SECOND, MOST_SECONDS_COUNTED = 1_000, 300
@@ -35,6 +35,7 @@ HEAD_START_SHARE, HEAD_START_SECONDS, SEEKING_SHARE = 0.4, 5.0, 0.5
 # A large flow problem is searched briefly before a long bound, if that is within these seconds.
 PREVIEW_SHARE, PREVIEW_SECONDS = 0.03, (2.0, 6.0)
 SWITCH_SECONDS = 2e-4
+SHORT_SECONDS = 4.0  # a longer run gets no extra time for loading the bound's libraries
 
 
 def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
@@ -63,7 +64,7 @@ def prove(instance: Instance, run: Run) -> Outcome:
 
 
 def _first_try(instance: Instance, run: Run, needs_plan: bool = False) -> Outcome:
-    if run.time_limit < FIRST_TRY_LEAST_SECONDS or not is_tiny(instance):
+    if run.should_stop() or not is_tiny(instance):
         return Outcome()
     if run.iterations is not None:
         return _run("exact", instance, run.stage(iterations=FIRST_TRY_NODES))
@@ -88,7 +89,8 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
         try:
             _wait_for_a_plan(head_start)
-            outcome = _improve_bound(instance, both.stage(workers=1))
+            with clock.in_background() if run.time_limit > SHORT_SECONDS else nullcontext():
+                outcome = _improve_bound(instance, both.stage(workers=1))
         finally:
             if outcome.infeasible:
                 both.stop()
@@ -126,7 +128,8 @@ def _quick_thread_switches() -> Iterator[None]:
 
 def _routes_in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
     """A plan, then a bound, then a better plan in whatever time the bound leaves."""
-    from hybrid_lrp.methods.routed_search import Parameters, RoutedSearch, resume, seek_any_plan
+    with clock.loading():
+        from hybrid_lrp.methods.routed_search import Parameters, RoutedSearch, resume, seek_any_plan
 
     search, parameters = RoutedSearch(instance, run), Parameters()
     sought = seek_any_plan(search, share_of(run, SEEKING_SHARE))
@@ -146,7 +149,8 @@ def _routes_in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
 
 def _flows_in_turns(instance: Instance, run: Run, is_large: bool) -> Outcome:
     """The same for a flow problem, whose bound may take all the time once there is a plan."""
-    from hybrid_lrp.heuristics.flows.start import first_feasible
+    with clock.loading():
+        from hybrid_lrp.heuristics.flows.start import first_feasible
 
     if run.best.plan is None:
         first_feasible(instance, run)

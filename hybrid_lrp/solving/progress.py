@@ -24,8 +24,9 @@ def watching(run: Run, show_progress: bool) -> Iterator[None]:
         clock.compile_watchers.append(_announce_compile)
         stack.callback(clock.compile_watchers.remove, _announce_compile)
         if show_progress and sys.stderr.isatty():
-            from rich.console import Console
-            from rich.live import Live
+            with clock.loading():
+                from rich.console import Console
+                from rich.live import Live
 
             live = Live(
                 console=Console(stderr=True),

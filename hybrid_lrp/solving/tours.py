@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.results.result import Result
 from hybrid_lrp.solving.interrupts import stop_on_interrupt
@@ -26,7 +27,8 @@ def with_tours(result: Result, run: Run) -> Result:
         return result
     touring = _touring_run(run, is_hurried=result.stopped == "interrupted")
     with stop_on_interrupt(touring) as interrupted:
-        from hybrid_lrp.heuristics.papers.siting.tours import delivery_tours, tour_details
+        with clock.loading():
+            from hybrid_lrp.heuristics.papers.siting.tours import delivery_tours, tour_details
 
         if tours is None:
             tours = delivery_tours(instance, plan, touring)
@@ -47,6 +49,7 @@ def _touring_run(run: Run, is_hurried: bool) -> Run:
 def _has_tours(instance: Instance) -> bool:
     if instance.problem != "siting":
         return False
-    from hybrid_lrp.heuristics.papers.siting.tour_costs import has_customer_lanes
+    with clock.loading():
+        from hybrid_lrp.heuristics.papers.siting.tour_costs import has_customer_lanes
 
     return has_customer_lanes(instance)

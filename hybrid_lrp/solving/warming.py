@@ -20,6 +20,7 @@ from hybrid_lrp.instances.generators import generate
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.schema import ROUTED
 from hybrid_lrp.instances.solver import clock
+from hybrid_lrp.instances.solver.flows import siting
 from hybrid_lrp.instances.solver.kernel_cache import users_folder, writable_folder
 from hybrid_lrp.instances.solver.legs import delivery_leg
 from hybrid_lrp.instances.solver.run import Run
@@ -27,7 +28,9 @@ from hybrid_lrp.methods.table import TABLE, find_method
 
 Part = Callable[[], None]
 
-CUSTOMERS = 40  # enough for most of the ways of a large instance
+CUSTOMERS = 40
+# Sizes that reach the kernels of large instances: pricing by areas, and shortlists of lanes.
+DIVIDED_CUSTOMERS, SHORTLISTED_SIZE = 260, (1_200, 200)
 
 
 @contextmanager
@@ -54,24 +57,37 @@ def compiling_ahead(instance: Instance, method: str, run: Run) -> Iterator[None]
 
 
 def _needed_later(instance: Instance, method: str, router: str) -> list[Part]:
-    parts: list[Part] = []
-    is_routing = method == "hybrid" or (method in ("auto", "search") and instance.is_routed)
-    if is_routing:
-        parts.append(partial(_route, router))
-    if method == "auto":
-        parts.append(partial(_bound, instance.problem))
-    return parts
+    """The longest first. A `siting` plan gets tours, whatever its method."""
+    is_searching = method in ("auto", "search") and instance.is_routed
+    is_routing = is_searching or method == "hybrid" or instance.problem == "siting"
+    wanted = [
+        (partial(_route, router), is_routing),
+        (_propose_layouts, is_searching),
+        (partial(_bound, instance.problem), method == "auto"),
+    ]
+    return [part for part, is_wanted in wanted if is_wanted]
 
 
 def every_part(problems: Sequence[str]) -> list[Part]:
-    """All that the methods of these problems compile. The longest comes first."""
-    has_routes = any(problem in (*ROUTED, "siting") for problem in problems)
-    parts: list[Part] = [partial(_route, one) for one in ("search", "ant-colony") if has_routes]
-    parts += [partial(_bound, problem) for problem in problems]
-    for row in TABLE:
-        if row.name not in ("auto", "exact", "hybrid"):  # these have no kernels of their own
-            parts += [partial(_solve, row.name, one) for one in row.problems if one in problems]
-    return parts
+    """All that the methods of these problems compile, the longest first."""
+    is_routed = any(problem in ROUTED for problem in problems)
+    has_flows = any(problem not in ROUTED for problem in problems)
+    wanted = [
+        (partial(_route, "search"), is_routed or "siting" in problems),
+        (_propose_layouts, is_routed),
+        *((partial(_bound, problem), True) for problem in problems),
+        *(
+            (partial(_solve, row.name, problem), problem in problems)
+            for row in TABLE
+            for problem in row.problems
+            if row.name not in ("auto", "exact", "hybrid")  # these have no kernels of their own
+        ),
+        (partial(_route, "ant-colony"), is_routed or "siting" in problems),
+        (partial(_bound, "location-routing", DIVIDED_CUSTOMERS), is_routed),
+        (partial(_solve, "search", "two-stage", *SHORTLISTED_SIZE), has_flows),
+        (_pack, "siting" in problems),
+    ]
+    return [part for part, is_wanted in wanted if is_wanted]
 
 
 def run_parts(parts: Sequence[Part], processes: int, run: Run) -> None:
@@ -96,11 +112,29 @@ def _route(router: str) -> None:
     find_router(router)(leg, np.arange(len(leg.depots)), nearest, Run(iterations=100))
 
 
-def _bound(problem: str) -> None:
-    improve_bound(generate(problem, customers=CUSTOMERS), Run(iterations=100), exact=False)
+def _propose_layouts() -> None:
+    from hybrid_lrp.heuristics.lrp.items import stop_items
+    from hybrid_lrp.heuristics.lrp.layouts.proposals import propose
+    from hybrid_lrp.heuristics.lrp.problem import problem_of
+
+    problem = problem_of(generate("location-routing", customers=CUSTOMERS))
+    propose(problem.sites, stop_items(problem, 1.0), None, {}, 1, 1, [0], lambda: False)
 
 
-def _solve(name: str, problem: str) -> None:
+def _pack() -> None:
+    from hybrid_lrp.heuristics.flows.packing import packed
+
+    view = siting(generate("siting", customers=CUSTOMERS))
+    all_at_first = np.zeros(CUSTOMERS, np.int64)
+    packed(view, ~view.facilities.forced_closed, all_at_first, 1, np.random.default_rng(0), Run())
+
+
+def _bound(problem: str, customers: int = CUSTOMERS) -> None:
+    instance = generate(problem, customers=customers, facilities=4)
+    improve_bound(instance, Run(iterations=100), exact=False)
+
+
+def _solve(name: str, problem: str, customers: int = CUSTOMERS, facilities: int = 8) -> None:
     method = find_method(name, problem)
-    run = Run(iterations=2, router=method.router or "search")
-    method.solve(generate(problem, customers=CUSTOMERS), run, method.parameters())
+    instance = generate(problem, customers=customers, facilities=facilities)
+    method.solve(instance, Run(iterations=3, router=method.router or "search"), method.parameters())

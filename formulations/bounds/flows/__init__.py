@@ -5,6 +5,7 @@ import math
 from hybrid_lrp.formulations.cores.facility_location import joins_days, location_of
 from hybrid_lrp.instances.features import FORMAT_1, can_bound
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Outcome, Run
 from hybrid_lrp.instances.solver.stock import is_too_large
@@ -21,8 +22,9 @@ def improve_bound(instance: Instance, run: Run) -> Outcome:
     """Report the bounds `lagrangian` and `lp` to `run`, until it stops."""
     if run.should_stop() or is_too_large(instance):
         return Outcome()
-    from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
-    from hybrid_lrp.formulations.bounds.flows.linear import lp_bound
+    with clock.loading():
+        from hybrid_lrp.formulations.bounds.flows.lagrangian import Lagrangian
+        from hybrid_lrp.formulations.bounds.flows.linear import lp_bound
 
     view = flow_view(instance)
     if can_bound(instance, LAGRANGIAN_KEEPS) and not run.should_stop():

@@ -12,6 +12,7 @@ from hybrid_lrp.formulations.rounding import Rounding
 from hybrid_lrp.instances.arrays import Floats
 from hybrid_lrp.instances.features import can_bound
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Outcome, Run
 
 EFFORT = ShareEffort(shortest_paths=1_000, nearest_lanes=2_000, by_tree=True)
@@ -66,7 +67,8 @@ def column_bound(instance: Instance, run: Run, prices: Floats) -> bool:
         or run.should_stop()
     ):
         return False
-    from hybrid_lrp.formulations.columns.tree import BranchAndPrice
+    with clock.loading():
+        from hybrid_lrp.formulations.columns.tree import BranchAndPrice
 
     rounds = math.inf if run.iterations is None else 3 * math.sqrt(run.iterations)
     tree = BranchAndPrice(

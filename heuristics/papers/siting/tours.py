@@ -16,6 +16,7 @@ from hybrid_lrp.instances.distances import Distances
 from hybrid_lrp.instances.instance import Instance
 from hybrid_lrp.instances.plan import Plan, Route
 from hybrid_lrp.instances.schema import Facilities
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.flows import trunk_distances
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 from hybrid_lrp.instances.solver.run import Run
@@ -90,7 +91,8 @@ def _first_trips(leg: Leg, run: Run) -> list[Trip] | None:
         lengths = leg.matrix()[orders[:, :-1], orders[:, 1:]].sum(axis=1)
         if lengths.min() < np.inf:
             return [Trip(0, 0, orders[lengths.argmin(), 1:-1].tolist())]
-    from hybrid_lrp.heuristics.routers.savings import savings_trips  # loads numba
+    with clock.loading():
+        from hybrid_lrp.heuristics.routers.savings import savings_trips  # loads numba
 
     return savings_trips(leg, run, (1.0,))
 

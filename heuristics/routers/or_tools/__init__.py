@@ -14,6 +14,7 @@ from hybrid_lrp.heuristics.routers.pieces import route_by_pieces
 from hybrid_lrp.heuristics.routers.savings import savings_trips
 from hybrid_lrp.heuristics.routers.trips import Spare, on_leg, trips_cost
 from hybrid_lrp.instances.arrays import Ints
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.legs import Leg, Trip
 from hybrid_lrp.instances.solver.run import Run
 
@@ -67,7 +68,8 @@ def _first_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> lis
 
 
 def _searched_trips(leg: Leg, open_depots: Ints, assignment: Ints, run: Run) -> list[Trip] | None:
-    from hybrid_lrp.heuristics import lrp  # its many kernels are seldom needed here
+    with clock.loading():
+        from hybrid_lrp.heuristics import lrp  # its many kernels are seldom needed here
 
     if not leg.features <= lrp.KEEPS:
         return None
