@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from hybrid_lrp.cli.summary import print_audit, print_result
 from hybrid_lrp.cli.terminal import complain, console, print_json, print_titled_table, say
 from hybrid_lrp.instances.errors import InputError, listed
 from hybrid_lrp.instances.instance import Instance
+from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.reports import check_comparison_path, write_comparison
 from hybrid_lrp.reports.tables import ReportTable, cell_text, text_table
 from hybrid_lrp.results.result import Result, check_result_path
@@ -22,6 +24,8 @@ from hybrid_lrp.solving.interrupts import finishing
 from hybrid_lrp.solving.options import DEFAULT_TIME_LIMIT
 from hybrid_lrp.solving.solve import solve
 from hybrid_lrp.studies.comparison import compare
+
+QUICK_READING_SECONDS = 0.3
 
 
 def solve_command(
@@ -47,10 +51,14 @@ def solve_command(
     arguments.check_outputs(outputs, instance)
     for path in outputs or ():
         check_result_path(path)
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    began = clock.now()
+    loaded = arguments.load_instance(instance, reading)
     result = solve(
-        arguments.load_instance(instance, reading),
+        loaded,
         method,
-        time_limit,
+        time_limit and _after_reading(time_limit, began),
         seed,
         iterations=iterations,
         gap=gap,
@@ -60,6 +68,8 @@ def solve_command(
         start=start,
         progress=True,
     )
+    if "time_limit" in result.options:
+        result = replace(result, options={**result.options, "time_limit": time_limit})
     # Files come first, so that a closed pipe loses nothing.
     with finishing():
         written = [path for path in outputs or () if _write(result, path)]
@@ -72,6 +82,13 @@ def solve_command(
     if result.plan is None:
         raise typer.Exit(1)
     raise typer.Exit(0 if len(written) == len(outputs or ()) else 2)
+
+
+def _after_reading(time_limit: float, began: float) -> float:
+    """A command ends near its limit, so slow reading takes part of that: at most half."""
+    reading = clock.now() - began
+    is_slow = reading > QUICK_READING_SECONDS and time_limit > 0
+    return time_limit - min(reading, time_limit / 2) if is_slow else time_limit
 
 
 def _write(result: Result, path: Path) -> bool:
@@ -97,8 +114,9 @@ def check_command(
     reading: options.InstanceOptions,
 ) -> None:
     """Give a plan's violations, true cost and gap."""
+    began = clock.now()
     loaded = arguments.load_instance(instance, reading)
-    checked = check(loaded, result, time_limit, progress=True)
+    checked = check(loaded, result, _after_reading(time_limit, began), progress=True)
     if as_json:
         print_json(checked.to_dict())
     else:
@@ -139,8 +157,9 @@ def bound_command(
     reading: options.InstanceOptions,
 ) -> None:
     """Prove a cost below which no plan exists."""
+    began = clock.now()
     loaded = arguments.load_instance(instance, reading)
-    proven = bound(loaded, time_limit, workers=workers, progress=True)
+    proven = bound(loaded, _after_reading(time_limit, began), workers=workers, progress=True)
     if as_json:
         print_json(proven.to_dict())
     elif proven.lower_bound is None:

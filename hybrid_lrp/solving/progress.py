@@ -11,7 +11,7 @@ from hybrid_lrp.instances.solver.run import Run, relative_gap
 from hybrid_lrp.results.wording import money, percent
 
 COMPILE_NOTICE = (
-    "Compiling this method for your machine. This happens once, takes up to a minute, "
+    "Compiling this method for your machine. This happens once, takes up to half a minute, "
     "and does not count toward the time limit."
 )
 _announced = threading.Event()

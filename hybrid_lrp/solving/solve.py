@@ -124,7 +124,9 @@ def starting_from(instance: Instance, plan: Plan, cost: float, run: Run) -> Run:
 def _with_products_and_days(instance: Instance, plan: Plan) -> Plan:
     """The checker lets a plan leave out the only product or day, but solvers look both up."""
     flows = [
-        replace(flow, product=flow.product or instance.products.id[0], day=int(flow.day or 1))
+        flow
+        if flow.product and isinstance(flow.day, int) and flow.day
+        else replace(flow, product=flow.product or instance.products.id[0], day=int(flow.day or 1))
         for flow in plan.flows
     ]
     return replace(plan, flows=flows)

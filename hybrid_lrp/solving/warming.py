@@ -40,7 +40,7 @@ def compiling_ahead(instance: Instance, method: str, run: Run) -> Iterator[None]
 
     def help_quietly(parts: Sequence[Part]) -> None:
         with suppress(WorkerDied, OSError):  # this process then compiles them itself
-            run_parts(parts, run.workers, helping)
+            run_parts(parts, run.workers - 1, helping)
 
     def on_compile() -> None:
         if first_call.acquire(blocking=False) and writable_folder() == users_folder():
@@ -57,12 +57,10 @@ def compiling_ahead(instance: Instance, method: str, run: Run) -> Iterator[None]
 
 
 def _needed_later(instance: Instance, method: str, router: str) -> list[Part]:
-    """The longest first. A `siting` plan gets tours, whatever its method."""
-    is_searching = method in ("auto", "search") and instance.is_routed
-    is_routing = is_searching or method == "hybrid" or instance.problem == "siting"
-    wanted = [
-        (partial(_route, router), is_routing),
-        (_propose_layouts, is_searching),
+    """A routed method begins by compiling the routing kernel. A `siting` plan ends with tours."""
+    wanted: list[tuple[Part, bool]] = [
+        (partial(_route, router), instance.problem == "siting"),
+        (_propose_layouts, method in ("auto", "search") and instance.is_routed),
         (partial(_bound, instance.problem), method == "auto"),
     ]
     return [part for part, is_wanted in wanted if is_wanted]
@@ -72,7 +70,7 @@ def every_part(problems: Sequence[str]) -> list[Part]:
     """All that the methods of these problems compile, the longest first."""
     is_routed = any(problem in ROUTED for problem in problems)
     has_flows = any(problem not in ROUTED for problem in problems)
-    wanted = [
+    wanted: list[tuple[Part, bool]] = [
         (partial(_route, "search"), is_routed or "siting" in problems),
         (_propose_layouts, is_routed),
         *((partial(_bound, problem), True) for problem in problems),

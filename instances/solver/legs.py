@@ -126,11 +126,19 @@ class Leg:
 def delivery_leg(instance: Instance) -> Leg:
     """Facilities to customers: the whole of a location-routing instance."""
     settings, facilities, customers = instance.settings, instance.facilities, instance.customers
-    direct = instance.distance_matrix("facility", "customer")
-    emergency = scaled(settings.emergency_cost * customers.emergencies, direct)
-    cost = np.where(customers.emergencies > 0, emergency, 0.0)
-    cost += facilities.handling_cost[:, None] * customers.demand
-    cost[direct > with_tolerance(settings.max_service_distance)] = np.inf
+    cost = facilities.handling_cost[:, None] * customers.demand
+    # Only emergencies and the service distance go by the straight lane.
+    straight = np.flatnonzero(
+        (customers.emergencies > 0) | np.isfinite(settings.max_service_distance)
+    )
+    homes, places = instance.places("facility")[:, None], instance.places("customer")
+    for first in range(0, len(straight), 256):  # in strips, to keep temporaries small
+        strip = straight[first : first + 256]
+        direct = instance.distances.between(homes, places[strip])
+        trips = customers.emergencies[strip]
+        emergency = np.where(trips > 0, scaled(settings.emergency_cost * trips, direct), 0.0)
+        is_too_far = direct > with_tolerance(settings.max_service_distance)
+        cost[:, strip] += np.where(is_too_far, np.inf, emergency)
     return Leg(
         name="delivery",
         depots=facilities,

@@ -4,10 +4,12 @@ import json
 import shlex
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
 
+from hybrid_lrp.cli import plan_commands
 from hybrid_lrp.cli.app import build_app
 
 NETWORK = {
@@ -143,3 +145,16 @@ def test_sigterm_ends_the_command_with_its_plan_saved(run):
     done = subprocess.run([sys.executable, "-c", ENDLESS, *words], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert (saved()["stopped"], saved()["status"]) == ("interrupted", "feasible")
+
+
+@pytest.mark.parametrize(("reading", "left"), [(0.1, 10), (3, 7), (30, 5)])
+def test_slow_reading_takes_part_of_the_limit(run, monkeypatch, reading, left):
+    def solve(instance, method, time_limit, *more, real=plan_commands.solve, **options):
+        limits.append(time_limit)
+        return real(instance, method, time_limit, *more, **options)
+
+    limits = []
+    monkeypatch.setattr(plan_commands, "clock", SimpleNamespace(now=iter([0, reading]).__next__))
+    monkeypatch.setattr(plan_commands, "solve", solve)
+    assert run("solve town.json -o plan.json").exit_code == 0
+    assert (limits, saved()["options"]["time_limit"]) == ([left], 10)
