@@ -45,15 +45,16 @@ def call_in_worker(
     The function must be importable. Its run has the limits of this one, and a `best` of its own,
     which with `share_plans` hears of the best plans on this one. What the function passes to
     `report` reaches `on_report` in this thread, and its errors are raised here. Starting the
-    process, and importing the function and `modules` there, take none of the run's time.
+    process, and importing the function and `modules` there, count as loading.
     """
     worker = _idle.take() or _Worker()
     limits = {"iterations": run.iterations, "seed": run.seed, "workers": run.workers}
     try:
-        worker.send(("call", function, arguments, modules, limits | {"time_limit": run.time_left}))
-        with clock.loading():
+        with contextlib.nullcontext() if run.can_spare_loading else clock.loading():
+            worker.send(("load", function, arguments, modules))
             kind, content = _follow(worker, run, on_report, share_plans=False)
         if kind == "loaded":
+            worker.send(("call", limits | {"time_limit": run.time_left}))
             kind, content = _follow(worker, run, on_report, share_plans)
     except BaseException:
         worker.kill()

@@ -10,7 +10,6 @@ import threading
 import traceback
 from typing import Any, BinaryIO
 
-from hybrid_lrp.instances.solver import clock
 from hybrid_lrp.instances.solver.run import Run
 
 
@@ -20,10 +19,11 @@ def _listen(pipe: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
     try:
         while True:
             kind, *content = pickle.load(pipe)
-            if kind == "call":
-                function, arguments, modules, limits = content
-                run = Run(**limits)
-                calls.put((function, arguments, modules, run))
+            if kind == "load":
+                calls.put(content)
+            elif kind == "call":
+                run = Run(**content[0])
+                calls.put(run)
             elif kind == "found":
                 run.found(*content)
             else:
@@ -60,12 +60,12 @@ def serve() -> None:
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
-        function, arguments, modules, run = calls.get()
+        function, arguments, modules = calls.get()
         try:
-            with clock.loading():
-                for name in modules:
-                    importlib.import_module(name)
+            for name in modules:
+                importlib.import_module(name)
             reply("loaded", None)
+            run = calls.get()
             reply("returned", function(*arguments, run, lambda news: reply("report", news)))
         except MemoryError:
             os._exit(1)

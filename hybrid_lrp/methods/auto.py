@@ -35,7 +35,6 @@ HEAD_START_SHARE, HEAD_START_SECONDS, SEEKING_SHARE = 0.4, 5.0, 0.5
 # A large flow problem is searched briefly before a long bound, if that is within these seconds.
 PREVIEW_SHARE, PREVIEW_SECONDS = 0.03, (2.0, 6.0)
 SWITCH_SECONDS = 2e-4
-SHORT_SECONDS = 4.0  # a longer run gets no extra time for loading the bound's libraries
 
 
 def solve(instance: Instance, run: Run, parameters: Any) -> Outcome:
@@ -89,7 +88,7 @@ def _side_by_side(instance: Instance, run: Run) -> Outcome:
         outcome = Outcome(infeasible=True)  # an error stops the search too
         try:
             _wait_for_a_plan(head_start)
-            with clock.in_background() if run.time_limit > SHORT_SECONDS else nullcontext():
+            with clock.in_background() if run.can_spare_loading else nullcontext():
                 outcome = _improve_bound(instance, both.stage(workers=1))
         finally:
             if outcome.infeasible:

@@ -13,6 +13,7 @@ from hybrid_lrp.instances.solver import clock
 
 # A plan this close to a bound is `optimal`.
 OPTIMALITY_GAP = 1e-6
+SHORT_SECONDS = 4.0
 OUR_FAULT = "The result does not rest on it. This is a fault in hybrid-lrp; please report it"
 
 
@@ -132,6 +133,13 @@ class Run:
     @property
     def gap_closed(self) -> bool:
         return relative_gap(self.best.cost, self.best.bound) <= max(self.gap, OPTIMALITY_GAP)
+
+    @property
+    def can_spare_loading(self) -> bool:
+        """A long solve that has a plan takes no extra time for what it loads later on."""
+        if self.parent is not None:
+            return self.parent.can_spare_loading
+        return self.time_limit > SHORT_SECONDS and self.best.plan is not None
 
     def should_stop(self) -> bool:
         """Whether time is up, the gap is closed, or someone has called `stop`. Ask often."""
