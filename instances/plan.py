@@ -54,7 +54,7 @@ class Route:
         }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Flow:
     """Goods on one lane."""
 
@@ -76,7 +76,8 @@ class Flow:
 
 
 def flows_from_columns(*columns: Sequence[Any]) -> list[Flow]:
-    """From a column for each field. Several times quicker than making them one by one."""
+    """From a column for each field. Quicker than making them one by one."""
+    Flow("", "", "", 0.0)  # Python learns the fields from it, or each flow needs a dict of its own
     collects = gc.isenabled()
     gc.disable()  # or the collector goes through the growing list again and again
     try:
@@ -85,7 +86,7 @@ def flows_from_columns(*columns: Sequence[Any]) -> list[Flow]:
         if collects:
             gc.enable()
     for field, column in zip(fields(Flow), columns, strict=True):
-        deque(map(getattr(Flow, field.name).__set__, flows, column), maxlen=0)
+        deque(map(object.__setattr__, flows, repeat(field.name), column), maxlen=0)
     return flows
 
 
