@@ -1,5 +1,6 @@
 """`search` has a plan at once, and without one it goes on until it has a plan or a proof."""
 
+import numpy as np
 import pytest
 
 import hybrid_lrp as lrp
@@ -9,6 +10,7 @@ from hybrid_lrp.heuristics.flows.construction import constructed
 from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Run
 from hybrid_lrp.methods.flow_search import Parameters, solve, worker
+from tests.methods import hidden_plans
 from tests.methods.hidden_plans import hidden_plan
 from tests.methods.test_flow_search import PROBLEMS, on_a_line, search
 
@@ -44,6 +46,24 @@ def test_a_hidden_plan_means_that_search_finds_one(problem):
 def test_rounding_errors_of_huge_flows_reach_no_plan(problem, seed, most_customers):
     instance, _ = hidden_plan(problem, seed, most_customers)
     assert audit(instance, first_plan_of_search(instance)).feasible
+
+
+@pytest.mark.parametrize(("problem", "seed"), [("two-stage", 609), ("multi-criteria", 168)])
+def test_highs_proves_nothing_where_huge_and_tiny_amounts_meet(problem, seed, monkeypatch):
+    def demands(draft, *shape):
+        rng = draft.rng
+        huge, tiny = rng.choice([1e5, 1e6, 1e7, 1e8]), rng.choice([1e-3, 0.1, 1])
+        is_huge, sizes = rng.random(shape) < 0.15, huge * rng.choice([1, 1.3, 0.7], shape)
+        return np.where(is_huge, sizes, tiny * rng.choice([0, 0.1, 0.7, 3], shape))
+
+    monkeypatch.setattr(hidden_plans._Draft, "demands", demands)
+    monkeypatch.setattr(worker, "constructed", lambda *_: None)
+    instance, hidden = hidden_plan(problem, seed, most_customers=12)
+    assert audit(instance, hidden).feasible
+    shared = worker.SharedFlowSearch(instance, Run(), Parameters())
+    seeker = worker.FlowWorker(shared, shared.pricer, 0)
+    seeker.cores.improve(shared.run)
+    assert not seeker.proves_infeasible
 
 
 @pytest.mark.parametrize("sources", [0, 1])

@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid_lrp.checker import audit
 from hybrid_lrp.formulations.highs.program import Program, Solution
+from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
 from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.heuristics.flows.walk import TabuSearch
 from hybrid_lrp.instances.arrays import Floats
@@ -91,7 +92,7 @@ class Cores(ABC):
             core.take(solution.values, run)
         elif solution.status != "infeasible":
             self._whole_effort *= 2
-        elif self._pricer.most_load < PRECISE_BELOW:
+        elif self._pricer.most_load < PRECISE_BELOW and not is_ill_scaled(core.program):
             self.exhausted = self.infeasible = True
 
     def _solve(self, core: Core, effort: float, run: Run, **options: Any) -> Solution:
