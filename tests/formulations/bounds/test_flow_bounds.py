@@ -13,7 +13,7 @@ from hybrid_lrp.formulations.cores.facility_location import location_of
 from hybrid_lrp.formulations.cores.schedule import ScheduleCore, lane_limits
 from hybrid_lrp.instances.solver.flows import flow_view
 from hybrid_lrp.instances.solver.run import Run
-from tests.strategies import instances
+from tests.strategies import build, instances
 from tests.support import cases, each_case, public_file
 
 PROBLEMS = ("two-stage", "siting", "multi-criteria")
@@ -87,6 +87,23 @@ def test_joining_the_days_keeps_the_relaxation_valid(instance):
         joined = Lagrangian(location_of(flow_view(instance), quick=True))
     joined.ascend(Run(), 100)
     assert optimum is None or joined.bound <= optimum * (1 + 1e-9) + 1e-9
+
+
+def test_joined_days_keep_a_source_that_supplies_on_one_day_only(monkeypatch):
+    rows = [{"product": "P", "day": day, "amount": 1} for day in (1, 2)]
+    tables = {
+        "settings": {"problem": "multi-criteria"},
+        "sources": [{"id": f"S{day}", "x": day, "y": 0} for day in (1, 2)],
+        "facilities": [{"id": "F", "x": 50, "y": 0, "opening_cost": 100}],
+        "customers": [{"id": "C", "x": 0, "y": 0}],
+        "products": [{"id": "P"}],
+        "supply": [{"source": f"S{row['day']}", **row} for row in rows],
+        "demand": [{"customer": "C", **row} for row in rows],
+    }
+    instance = build({"format": 1, **tables})
+    optimum, apart = lrp.solve(instance, "exact", workers=1).objective, instant_bound(instance)
+    monkeypatch.setattr(facility_location, "MOST_QUICK_CLIENTS", 0)
+    assert 0 < instant_bound(instance) < apart <= optimum
 
 
 def test_a_run_that_has_stopped_gets_no_work():
