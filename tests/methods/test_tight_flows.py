@@ -48,7 +48,9 @@ def test_rounding_errors_of_huge_flows_reach_no_plan(problem, seed, most_custome
     assert audit(instance, first_plan_of_search(instance)).feasible
 
 
-@pytest.mark.parametrize(("problem", "seed"), [("two-stage", 609), ("multi-criteria", 168)])
+@pytest.mark.parametrize(
+    ("problem", "seed"), [("two-stage", 609), ("multi-criteria", 168), ("multi-criteria", 1032)]
+)
 def test_highs_proves_nothing_where_huge_and_tiny_amounts_meet(problem, seed, monkeypatch):
     def demands(draft, *shape):
         rng = draft.rng
