@@ -131,7 +131,7 @@ class Construction:
     ) -> Candidate:
         """With trunk routes for its loads. Where they overflow, stops move to other depots."""
         leg, depots, tours = self.problem.leg, delivery.layout.depots, delivery.tours
-        loads = np.append(leg.demand, 0.0)[leg.hosts]
+        loads = leg.at_hosts(leg.demand)
         if len(tours.stops):
             loads += np.bincount(tours.depots, sums_by_route(tours, leg.demand), len(loads))
         trunk = replace(trunk.take(np.arange(len(trunk.depots)), depots), demand=loads[depots])

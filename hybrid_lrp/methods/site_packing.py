@@ -116,7 +116,7 @@ class SitePacking:
         leg, each = self._leg, np.arange(len(opened))
         if np.isinf(leg.fleet.count[leg.fleet.capacity.argmax()]):
             return  # then `_room` says it all
-        hosted = np.append(leg.demand, 0.0)[leg.hosts]
+        hosted = leg.at_hosts(leg.demand)
         carried = each[:, None], self._trips(leg), -self._capacities(leg)
         self._builder.rows(len(each), (each, loads, 1), (each, opened, -hosted), carried, upper=0)
 
