@@ -57,9 +57,11 @@ class FirstPlanSearch:
         """Go on until there is a plan, `stage` stops, or its iterations are spent."""
         ways = self._pack, self._widen, self._rebuild, self._relocate, self._search
         limit = self.spent + (stage.iterations or math.inf)
+        # However few the iterations, each way gets a turn.
+        longest = math.ceil(stage.iterations / len(ways)) if stage.iterations else math.inf
         while not self.found and self.spent < limit and not stage.should_stop():
             self._rounds, way = divmod(self._turns, len(ways))
-            effort = int(min(self._effort(self._rounds), limit - self.spent))
+            effort = int(min(self._effort(self._rounds), longest, limit - self.spent))
             ways[way](effort, self._rounds)
             self._turns, self.spent = self._turns + 1, self.spent + effort
 

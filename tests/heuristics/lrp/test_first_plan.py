@@ -9,6 +9,7 @@ from hybrid_lrp.heuristics.lrp import RoutedSearch, feasibility, proposer
 from hybrid_lrp.heuristics.lrp.problem import problem_of
 from hybrid_lrp.instances.solver.run import Run
 from tests.hidden_plans import hidden_plan
+from tests.strategies import build, draw_document
 from tests.support import ROOT
 
 FAULTS = ROOT / "tests" / "faults"
@@ -53,6 +54,16 @@ def test_a_plan_is_found_where_one_is_hidden(seed):
 def test_a_tight_two_echelon_case_gets_a_plan(seed):
     instance = lrp.read(FAULTS / "tight-two-echelon.json")
     assert lrp.check(instance, routed.first_feasible(instance, Run(seed=seed))).feasible
+
+
+@pytest.mark.parametrize(
+    ("problem", "seed"),
+    [("location-routing", 5096), ("location-routing", 5224), ("two-echelon", 5077)],
+)
+def test_few_iterations_are_shared_among_the_ways_to_a_plan(problem, seed):
+    search = RoutedSearch(build(draw_document(problem, seed)), run := Run(iterations=100))
+    assert run.best.plan is None
+    assert search.solve(run, routed.Parameters()).plan is not None
 
 
 def test_with_no_plan_every_iteration_is_spent():
