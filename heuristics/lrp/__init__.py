@@ -94,7 +94,7 @@ class RoutedSearch:
     def preview(self, run: Run, parameters: Parameters) -> int:
         """A long search is slow to give a good plan, so a brief one goes before it, once.
 
-        The long one does not build on it: a head start would put better layouts out of the race.
+        The long one does not build on it: a head start would have better layouts dropped.
         Returns the iterations spent.
         """
         if self._is_previewed or self.first is None or self.first.found is None:
