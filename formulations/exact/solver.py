@@ -57,7 +57,7 @@ class ModelSolver:
         self._offered, nodes = start, 0
         most_nodes = math.inf if run.iterations is None else run.iterations
         point = None if start is None else self._values_of(start)
-        if is_ill_scaled(program := self.compiled.program):
+        if is_doubtful := is_ill_scaled(program := self.compiled.program):
             # HiGHS errs here with presolve and without, but seldom alike: the first gives a plan
             # and no bound, and the second must then beat that plan.
             trial, stage = Restriction(program, 0.0, TRIAL_NODES), run.stage(run.time_left / 4)
@@ -71,7 +71,9 @@ class ModelSolver:
             point = self._best_point(point, run)
             if self._is_proven(bound, run) or run.should_stop() or nodes >= most_nodes:
                 break
-        return SolveStatus(self._status(solution, part, run), nodes)
+        status = self._status(solution, part, run)
+        # With no plan to hold it against, nothing would show such a claim to be false.
+        return SolveStatus("imprecise" if is_doubtful and status == "infeasible" else status, nodes)
 
     def _status(self, solution: Solution, part: Restriction, run: Run) -> str:
         """What the solution of the last part says of the whole program."""

@@ -59,8 +59,16 @@ class ScaledProgram:
 
 
 def is_ill_scaled(program: Program) -> bool:
-    """Whether a row mixes sizes that no scaling can reconcile. HiGHS may then claim falsely."""
-    sizes = abs(program.matrix)
+    """Whether a row mixes sizes that no scaling can reconcile. HiGHS may then claim falsely.
+
+    The sizes are its coefficients, or the amounts that they stand for: a schedule's are mostly 1.
+    """
+    most = np.where(np.isfinite(program.upper), program.upper, 0.0)
+    return _mixes_sizes(program.matrix) or _mixes_sizes(program.matrix.multiply(most).tocsr())
+
+
+def _mixes_sizes(matrix: Any) -> bool:
+    sizes = abs(matrix)
     shares = sizes.data / np.repeat(_largest_in_rows(sizes), np.diff(sizes.indptr)).clip(1e-300)
     return bool(((shares > ROUNDING_NOISE) & (shares < SMALLEST_SAFE_SHARE)).any())
 

@@ -136,3 +136,21 @@ def test_a_packing_that_cannot_be_done_ends_with_a_proof_or_with_the_iterations(
     instance = on_a_line("siting", [{"x": 0, "capacity": 301}] * 2, customers)
     result = search(instance, 0, iterations=6)
     assert (result.status, result.stopped) == ("unknown", "iterations")
+
+
+@pytest.mark.parametrize("seed", [1058, 1994])
+def test_exact_denies_no_plan_where_tiny_demands_stand_beside_huge_ones(seed, monkeypatch):
+    def demands(draft, *shape):
+        draw = draft.rng
+        huge, tiny = (
+            draw.choice([1e3, 1e4, 1e5, 3e5, 1e6, 1e7]),
+            draw.choice([1e-8, 1e-3, 0.1, 1, 10]),
+        )
+        is_huge = draw.random(shape) < 0.15
+        huge_ones = huge * draw.choice([1, 1.3, 0.7], shape)
+        return np.where(is_huge, huge_ones, tiny * draw.choice([0, 0.1, 0.7, 3], shape))
+
+    monkeypatch.setattr("tests.methods.hidden_plans._Draft.demands", demands)
+    instance, plan = hidden_plan("multi-criteria", seed, 12)
+    assert lrp.check(instance, plan).feasible
+    assert lrp.solve(instance, "exact", iterations=5, workers=1).status != "infeasible"

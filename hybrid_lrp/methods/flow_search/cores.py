@@ -92,7 +92,7 @@ class Cores(ABC):
             core.take(solution.values, run)
         elif solution.status != "infeasible":
             self._whole_effort *= 2
-        elif self._pricer.most_load < PRECISE_BELOW and not _mixes_sizes(core.program):
+        elif self._pricer.most_load < PRECISE_BELOW and not is_ill_scaled(core.program):
             self.exhausted = self.infeasible = True
 
     def _solve(self, core: Core, effort: float, run: Run, **options: Any) -> Solution:
@@ -110,9 +110,3 @@ class Cores(ABC):
         view = self._pricer.view
         if audit(self._instance, view.plan(solution)).feasible:
             self._pricer.offer(solution, view.cost(solution))
-
-
-def _mixes_sizes(program: Program) -> bool:
-    """In its coefficients, or in the amounts that they stand for: a schedule's are mostly 1."""
-    at_limits = replace(program, matrix=program.matrix.multiply(program.upper).tocsr())
-    return is_ill_scaled(program) or is_ill_scaled(at_limits)
