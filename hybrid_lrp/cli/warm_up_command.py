@@ -29,7 +29,7 @@ def warm_up_command(
     processes = available_cores() if workers is None else checked_count("workers", workers)
     if writable_folder() != users_folder():
         raise InputError(f"{users_folder()}: cannot be written; name another in NUMBA_CACHE_DIR")
-    say(f"Compiling into {users_folder()}. This takes about a minute.")
+    say(f"Compiling into {users_folder()}. This takes up to a minute.")
     try:
         run_parts(every_part(problems or PROBLEMS), processes, Run())
     except WorkerDied as error:
