@@ -11,7 +11,7 @@ from hybrid_lrp.formulations.exact.cuts import tightened
 from hybrid_lrp.formulations.exact.widening import TRIAL_NODES, Restriction, widening_parts
 from hybrid_lrp.formulations.highs.from_pyomo import compile_model
 from hybrid_lrp.formulations.highs.program import Solution
-from hybrid_lrp.formulations.highs.scaling import is_ill_scaled
+from hybrid_lrp.formulations.highs.scaling import is_ill_scaled, mixes_amounts
 from hybrid_lrp.formulations.highs.solving import solve_program
 from hybrid_lrp.formulations.pyomo_core import pyo
 from hybrid_lrp.instances.arrays import Floats
@@ -57,7 +57,7 @@ class ModelSolver:
         self._offered, nodes = start, 0
         most_nodes = math.inf if run.iterations is None else run.iterations
         point = None if start is None else self._values_of(start)
-        if is_doubtful := is_ill_scaled(program := self.compiled.program):
+        if is_ill_scaled(program := self.compiled.program):
             # HiGHS errs here with presolve and without, but seldom alike: the first gives a plan
             # and no bound, and the second must then beat that plan.
             trial, stage = Restriction(program, 0.0, TRIAL_NODES), run.stage(run.time_left / 4)
@@ -72,8 +72,9 @@ class ModelSolver:
             if self._is_proven(bound, run) or run.should_stop() or nodes >= most_nodes:
                 break
         status = self._status(solution, part, run)
-        # With no plan to hold it against, nothing would show such a claim to be false.
-        return SolveStatus("imprecise" if is_doubtful and status == "infeasible" else status, nodes)
+        if status == "infeasible" and mixes_amounts(program):
+            status = "imprecise"  # there is no plan that could show the claim to be false
+        return SolveStatus(status, nodes)
 
     def _status(self, solution: Solution, part: Restriction, run: Run) -> str:
         """What the solution of the last part says of the whole program."""

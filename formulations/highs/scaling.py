@@ -67,6 +67,11 @@ def is_ill_scaled(program: Program) -> bool:
     return _mixes_sizes(program.matrix) or _mixes_sizes(program.matrix.multiply(most).tocsr())
 
 
+def mixes_amounts(program: Program) -> bool:
+    """Whether it is ill scaled in its continuous columns, whose small ones HiGHS can lose."""
+    return is_ill_scaled(replace(program, matrix=program.matrix.multiply(~program.integer).tocsr()))
+
+
 def _mixes_sizes(matrix: Any) -> bool:
     sizes = abs(matrix)
     shares = sizes.data / np.repeat(_largest_in_rows(sizes), np.diff(sizes.indptr)).clip(1e-300)
